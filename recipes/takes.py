@@ -1,0 +1,53 @@
+"""Record the embedded voice's corpus: our prompts, spoken by Piper and checked by Whisper."""
+
+import sys
+from pathlib import Path
+
+import soundfile
+import torch
+import torchaudio
+from tqdm import tqdm
+
+import torchtts
+from torchtts.evaluation.recognition import RATE, Recogniser
+from torchtts.evaluation.sentences import unpredictable_sentences
+
+
+def load_piper(name: str, threads: int = 0):  # type: ignore[no-untyped-def]
+    """A Piper voice from huggingface.co, such as en_US-ljspeech-medium. Zero threads means all."""
+    import onnxruntime
+    from huggingface_hub import hf_hub_download
+    from piper import PiperVoice
+
+    locale, speaker, quality = name.split("-")
+    stem = f"{locale[:2]}/{locale}/{speaker}/{quality}/{name}.onnx"
+    model, config = (hf_hub_download("rhasspy/piper-voices", file) for file in (stem, f"{stem}.json"))
+    voice = PiperVoice.load(model, config)
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = options.inter_op_num_threads = threads
+    voice.session = onnxruntime.InferenceSession(model, options, providers=["CPUExecutionProvider"])
+    return voice
+
+
+def record(folder: Path, speaker: str, generated: int) -> None:
+    """Write the script and `generated` more sentences to `folder`, in LJSpeech's layout."""
+    from piper import SynthesisConfig
+
+    script = (Path(torchtts.__file__).parent / "corpus" / "data" / "script.txt").read_text("utf-8").splitlines()
+    prompts = script + unpredictable_sentences(generated, seed=1, long_words=True)
+    piper = load_piper(speaker, torch.get_num_threads())
+    steady = SynthesisConfig(noise_scale=0.5, noise_w_scale=0.5)  # Similar takes join better.
+    takes = []
+    for prompt in tqdm(prompts, desc="Speaking"):
+        wave = torch.cat([torch.from_numpy(chunk.audio_float_array) for chunk in piper.synthesize(prompt, steady)])
+        wave = torchaudio.functional.resample(wave, piper.config.sample_rate, RATE, lowpass_filter_width=32)
+        takes.append(torch.nn.functional.pad(0.7 * wave, (RATE // 10, RATE // 10)))
+    errors = Recogniser(download=True).word_errors(prompts, takes)
+    (folder / "wavs").mkdir(parents=True, exist_ok=True)
+    rows = []
+    for number, (prompt, take, (wrong, _)) in enumerate(zip(prompts, takes, errors, strict=True), 1):
+        if not wrong:
+            soundfile.write(folder / "wavs" / f"demo_{number:04}.flac", take.numpy(), RATE)
+            rows.append(f"demo_{number:04}|{prompt}\n")
+    (folder / "metadata.csv").write_text("".join(rows), "utf-8")
+    print(f"Kept {len(rows)} of {len(prompts)} takes.", file=sys.stderr)

@@ -1,0 +1,46 @@
+"""Short-time spectral features."""
+
+from functools import cache
+
+import torch
+from torch import Tensor
+
+from torchtts.functional.filters import fft_size
+
+
+def frames(wave: Tensor, size: int, hop: int) -> Tensor:
+    """Cut `wave` (..., samples) into (..., 1 + samples // hop, size). Frame i is centred on sample i * hop."""
+    return torch.nn.functional.pad(wave, (size // 2, size - size // 2)).unfold(-1, size, hop)
+
+
+def mfcc(wave: Tensor, sample_rate: int, hop: int, size: int, count: int = 13, bands: int = 26) -> Tensor:
+    """Mel cepstra of `wave` (..., samples) under Hamming windows of `size` samples: (..., frames, count).
+
+    Coefficient 0 is the mean log band power, scaled by the square root of `bands`.
+    """
+    emphasised = wave - 0.97 * torch.nn.functional.pad(wave, (1, -1))
+    windowed = frames(emphasised, size, hop) * torch.hamming_window(size, periodic=False, device=wave.device)
+    points = fft_size(size * 3 // 2)
+    spectrum = torch.fft.rfft(windowed, points)
+    filters, cosines = (matrix.to(wave.device) for matrix in _mel_matrices(sample_rate, points, bands, count))
+    return ((spectrum.real.square() + spectrum.imag.square()) @ filters + 1e-7).log() @ cosines
+
+
+def deltas(features: Tensor, reach: int = 2) -> Tensor:
+    """The slope of `features` (..., frames, channels) by regression over `reach` frames on each side."""
+    length = features.shape[-2]
+    index = torch.arange(-reach, length + reach, device=features.device).clamp(0, length - 1)
+    padded = features.index_select(-2, index)
+    slope = torch.zeros_like(features)
+    for step in range(1, reach + 1):
+        slope += step * (padded.narrow(-2, reach + step, length) - padded.narrow(-2, reach - step, length))
+    return slope / (reach * (reach + 1) * (2 * reach + 1) / 3)
+
+
+@cache
+def _mel_matrices(sample_rate: int, points: int, bands: int, count: int) -> tuple[Tensor, Tensor]:
+    from torchaudio.functional import create_dct, melscale_fbanks
+
+    with torch.device("cpu"), torch.inference_mode(False):
+        filters = melscale_fbanks(points // 2 + 1, 50.0, 0.475 * sample_rate, bands, sample_rate)
+        return filters, create_dct(count, bands, "ortho")

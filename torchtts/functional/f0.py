@@ -1,0 +1,83 @@
+"""Fundamental frequency from normalised cross-correlation."""
+
+import math
+
+import torch
+from torch import Tensor
+from torch.nn.functional import pad
+
+from torchtts.functional.cepstra import frames
+from torchtts.functional.filters import fft_size
+from torchtts.functional.search import viterbi
+
+LOWEST_F0, HIGHEST_F0 = 50.0, 600.0
+_CANDIDATES = 6
+
+
+def period_candidates(wave: Tensor, sample_rate: int, hop: int, window: int) -> tuple[Tensor, Tensor]:
+    """The lags at which each frame of `wave` (..., samples) best repeats itself.
+
+    Returns periods in seconds and their correlations, both (..., frames, candidates), the strongest first.
+    """
+    longest = int(sample_rate / LOWEST_F0)
+    size = window + 2 * longest
+    context = frames(wave, size, hop)
+    points = fft_size(size)
+    centre = torch.fft.rfft(context[..., longest : longest + window], points)
+    products = torch.fft.irfft(torch.fft.rfft(context, points) * centre.conj(), points)[..., : 2 * longest + 1]
+    running = pad(context.square().cumsum(-1), (1, 0))
+    energy = (running[..., window:] - running[..., :-window]).clamp(min=0) + 1e-5 * running[..., -1:] + 1e-10
+    both_ways = products / (energy * energy[..., longest, None]).sqrt()
+    ahead, behind = both_ways[..., longest:], both_ways[..., : longest + 1].flip(-1)
+    # At the edge of a voiced stretch only one direction repeats.
+    correlation = 0.7 * torch.maximum(ahead, behind) + 0.3 * torch.minimum(ahead, behind)
+    left, middle, right = correlation[..., :-2], correlation[..., 1:-1], correlation[..., 2:]
+    lags = torch.arange(1, longest, device=wave.device)
+    peak = (middle > left) & (middle >= right) & (lags >= sample_rate / HIGHEST_F0)
+    index = torch.where(peak, middle - 0.1 * lags / longest, -1.0).topk(_CANDIDATES).indices
+    left, middle, right, peak = (side.gather(-1, index) for side in (left, middle, right, peak))
+    offset = (0.5 * (right - left) / (2 * middle - left - right).clamp(min=1e-6)).clamp(-0.5, 0.5)
+    return (index + 1 + offset) / sample_rate, torch.where(peak, middle + 0.25 * (right - left) * offset, 0.0)
+
+
+def track_period(
+    periods: Tensor, strengths: Tensor, level: Tensor, lengths: Tensor, usual_period: float
+) -> tuple[Tensor, Tensor]:
+    """Choose a smooth path through `period_candidates` (batch, frames, candidates).
+
+    Args:
+        level: (batch, frames) dB relative to loud speech. Quiet frames lean to unvoiced.
+        lengths: (batch,) frames that count.
+        usual_period: the speaker's median, in seconds.
+
+    Returns:
+        The period in seconds, held through unvoiced frames, and voicing, both (batch, frames).
+    """
+    octaves = periods.log2()
+    unusual = ((octaves - math.log2(usual_period)).abs() - 0.4).clamp(min=0)
+    voiced_cost = 1 - strengths + 0.3 * unusual + 0.03 * (octaves - math.log2(usual_period))
+    unvoiced_cost = 0.45 + 0.04 * (level + 28).clamp(-15, 5)
+    local = torch.cat([voiced_cost, unvoiced_cost[..., None]], -1)
+    count = periods.shape[-1]
+
+    def transition(step: int) -> Tensor:
+        cost = pad(1.5 * (octaves[:, step, :, None] - octaves[:, step - 1, None]).abs(), (0, 1, 0, 1), value=0.5)
+        cost[:, count, count] = 0
+        return cost
+
+    path = viterbi(local, transition, lengths)
+    voiced = path < count
+    period = periods.gather(-1, path.clamp(max=count - 1)[..., None])[..., 0]
+    return fill_gaps(period, voiced, usual_period, nearest=True), voiced
+
+
+def fill_gaps(values: Tensor, known: Tensor, default: float, *, nearest: bool = False) -> Tensor:
+    """Bridge `values` (..., frames) where they are not `known`, in a line or from the nearest known frame."""
+    size = values.shape[-1]
+    index = torch.arange(size, device=values.device)
+    before = torch.where(known, index, -1).cummax(-1).values
+    after = torch.where(known, index, size).flip(-1).cummin(-1).values.flip(-1)
+    before, after = torch.where(before < 0, after, before), torch.where(after == size, before, after)
+    share = ((index - before) / (after - before).clamp(min=1)).clamp(0, 1)
+    left, right = (values.gather(-1, side.clamp(0, size - 1)) for side in (before, after))
+    return torch.where(known.any(-1, keepdim=True), left.lerp(right, share.round() if nearest else share), default)

@@ -1,0 +1,49 @@
+"""Sequences of different lengths, as padded or concatenated tensors."""
+
+from collections.abc import Iterator, Sequence
+
+import torch
+from torch import Tensor
+
+
+def pad(items: Sequence[Tensor], value: float = 0) -> tuple[Tensor, Tensor]:
+    """Stack (length, ...) tensors into (batch, longest, ...), and return the lengths (batch,) too."""
+    padded = torch.nn.utils.rnn.pad_sequence(list(items), batch_first=True, padding_value=value)
+    return padded, torch.tensor([len(item) for item in items], device=padded.device)
+
+
+def length_mask(lengths: Tensor, size: int) -> Tensor:
+    """(batch, size), true within each of `lengths` (batch,)."""
+    return torch.arange(size, device=lengths.device) < lengths[:, None]
+
+
+def expand(counts: Tensor, total: int | None = None) -> tuple[Tensor, Tensor]:
+    """Give item i `counts[i]` slots. Returns each slot's item and its place within the item, both (total,)."""
+    item = torch.repeat_interleave(counts, output_size=total)
+    first = counts.cumsum(0, dtype=counts.dtype) - counts
+    return item, torch.arange(len(item), device=counts.device, dtype=counts.dtype) - first.index_select(0, item)
+
+
+def rows(table: Tensor, index: Tensor) -> Tensor:
+    """`table[index]` for an index of any shape, by the much faster `index_select`."""
+    return table.index_select(0, index.reshape(-1)).view(*index.shape, *table.shape[1:])
+
+
+def span_means(values: Tensor, start: Tensor, end: Tensor) -> Tensor:
+    """Means of `values` (frames, channels) over the spans [start, end), at least a frame each: (spans, channels)."""
+    start = start.clamp(0, len(values) - 1)
+    end = torch.maximum(end.clamp(max=len(values)), start + 1)
+    sums = torch.nn.functional.pad(values.double().cumsum(0), (0, 0, 1, 0))
+    return ((sums[end] - sums[start]) / (end - start)[:, None]).to(values.dtype)
+
+
+def buckets(lengths: Sequence[int], budget: int) -> Iterator[list[int]]:
+    """Indices grouped by similar length, so that a group holds at most `budget` items once padded, or one sequence."""
+    group: list[int] = []
+    for index in sorted(range(len(lengths)), key=lengths.__getitem__):
+        if group and (len(group) + 1) * lengths[index] > budget:
+            yield group
+            group = []
+        group.append(index)
+    if group:
+        yield group

@@ -1,0 +1,94 @@
+"""A user's own pronunciations and abbreviations."""
+
+import os
+import re
+from pathlib import Path
+
+from torchtts.errors import Error
+from torchtts.files import lines, read_text
+from torchtts.phones import Pronunciation
+from torchtts.text.alphabets import read_phones
+from torchtts.text.markdown import plain_characters
+from torchtts.text.markup import parse_xml
+
+_FIRST_PART = re.compile(r"\w{1,100}|\S")
+_HEADER = re.compile(r"(?i)(word|grapheme|term|spelling)s?\W+(pronunciation|phone|phoneme|arpabet|ipa)s?\W*")
+
+
+class Lexicon:
+    """Written forms with their phones, or with other words to say instead.
+
+    Letter case counts only between entries that differ in nothing else.
+    """
+
+    def __init__(self, entries: dict[str, str | Pronunciation] | None = None) -> None:
+        self.entries = {" ".join(plain_characters(form).split()): value for form, value in (entries or {}).items()}
+        self._folded = {form.lower(): value for form, value in reversed(self.entries.items())}
+        self._forms: dict[str, list[str]] = {}
+        for form in sorted(self._folded, key=len, reverse=True):
+            if first := _FIRST_PART.match(form):
+                self._forms.setdefault(first[0], []).append(form)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> "Lexicon":
+        """Read W3C PLS, or lines of `word PHONES` and `word = other words`."""
+        text = read_text(Path(path))
+        return cls(_from_pls(text, str(path)) if text.lstrip().startswith("<") else _from_lines(text, str(path)))
+
+    def __or__(self, other: "Lexicon") -> "Lexicon":
+        """Both, with `other` winning."""
+        if not (self.entries and other.entries):
+            return self if self.entries else other
+        return Lexicon({k: v for k, v in self.entries.items() if k.lower() not in other._folded} | other.entries)
+
+    def match(self, text: str, start: int) -> re.Match[str] | None:
+        """The longest entry that stands in `text` at `start`."""
+        first = _FIRST_PART.match(text, start) if self._forms else None
+        for form in self._forms.get(first[0].lower(), ()) if first else ():
+            pattern = r"\s+".join(map(re.escape, form.split())) + r"(?!\w|'(?!s\b)\w)"
+            if found := re.compile(pattern, re.IGNORECASE).match(text, start):
+                return found
+        return None
+
+    def entry(self, written: str) -> tuple[str, Pronunciation]:
+        """The words to say instead of a `match`, or else its phones."""
+        form = " ".join(written.split())
+        value = self.entries.get(form) or self._folded.get(form.lower(), form)
+        return (value, ()) if isinstance(value, str) else ("", value)
+
+    def phones(self, word: str) -> Pronunciation:
+        value = self._folded.get(word, "")
+        return () if isinstance(value, str) else value
+
+
+def _from_lines(text: str, name: str) -> dict[str, str | Pronunciation]:
+    entries: dict[str, str | Pronunciation] = {}
+    for number, line in enumerate(lines(text), 1):
+        line = re.sub(r"^\s*(;;;|#).*|\s#.*", "", line).strip(" \t\xa0,;")
+        if not line or _HEADER.fullmatch(line):
+            continue
+        where = f"{name}, line {number}"
+        parts = re.fullmatch(r"(.+?)\s*(=)\s*(.+)", line) or re.fullmatch(r"([^\t]+?)\s*(\t)\s*(.+)", line)
+        parts = parts or re.fullmatch(r"(\S+?)([,;]\s*|\s+)(.+)", line)
+        if not parts:
+            raise Error(f'{where}: "{line}" has no pronunciation. Write: word PHONES, or: word = other words.')
+        form, value = re.sub(r"\(\d+\)$", "", parts[1].strip('"')), parts[3].strip('"')
+        entries.setdefault(form, value if parts[2] == "=" else read_phones(value, where))
+    return entries
+
+
+def _from_pls(text: str, name: str) -> dict[str, str | Pronunciation]:
+    root = parse_xml(text, name)
+    if root.name != "lexicon":
+        raise Error(f"{root.where}: a PLS file starts with <lexicon>, not <{root.name}>.")
+    entries: dict[str, str | Pronunciation] = {}
+    for lexeme in root.elements("lexeme"):
+        readings = [*lexeme.elements("phoneme"), *lexeme.elements("alias")]
+        if not readings or not lexeme.elements("grapheme"):
+            raise Error(f"{lexeme.where}: a lexeme needs a <grapheme>, and a <phoneme> or an <alias>.")
+        chosen = next((reading for reading in readings if reading.attributes.get("prefer") == "true"), readings[0])
+        alphabet = chosen.attributes.get("alphabet", root.attributes.get("alphabet"))
+        value = chosen.text.strip() if chosen.name == "alias" else read_phones(chosen.text, chosen.where, alphabet)
+        for grapheme in lexeme.elements("grapheme"):
+            entries.setdefault(grapheme.text.strip(), value)
+    return entries

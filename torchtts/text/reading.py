@@ -1,0 +1,49 @@
+"""Text to sentences of spoken words. Nothing here needs a trained model, or torch."""
+
+from collections.abc import Iterable, Iterator
+
+from torchtts.errors import Error, warn
+from torchtts.text.blocks import blocks
+from torchtts.text.lexicon import Lexicon
+from torchtts.text.markdown import hide_markdown, plain_characters
+from torchtts.text.sentences import Draft, drafts
+from torchtts.text.tokens import Token, scan
+
+
+def read(
+    text: str, lexicon: Lexicon, *, ssml: bool = False, strict: bool = False, usual_f0: float = 150.0
+) -> Iterator[Draft]:
+    """Sentences, lazily. Letters of other scripts bring a warning or, if `strict` and they are all there is, an error."""
+    if ssml:
+        from torchtts.text.ssml import SsmlReader
+
+        return drafts(_speakable(SsmlReader(lexicon, usual_f0).tokens(text), strict))
+    return drafts(_speakable(_plain_tokens(text, lexicon), strict))
+
+
+def normalize(text: str, lexicon: Lexicon | None = None, *, ssml: bool = False) -> list[str]:
+    """The words that would be spoken."""
+    return [word.text for draft in read(text, lexicon or Lexicon(), ssml=ssml) for word in draft.sentence.words]
+
+
+def _plain_tokens(text: str, lexicon: Lexicon) -> Iterator[Token]:
+    text = hide_markdown(plain_characters(text))
+    for start, end, ends_paragraph in blocks(text):
+        yield from scan(text[start:end], lexicon, start)
+        yield Token("paragraph" if ends_paragraph else "line")
+
+
+def _speakable(tokens: Iterable[Token], strict: bool) -> Iterator[Token]:
+    foreign: dict[str, None] = {}
+    spoke = False
+    for token in tokens:
+        spoke |= token.kind == "word"
+        if token.kind == "unspeakable":
+            foreign[token.text] = None
+        else:
+            yield token
+    if foreign:
+        shown = "".join(foreign)[:40]
+        if strict and not spoke:
+            raise Error(f'Nothing can be spoken: "{shown}" is not English. Write it in Latin letters, or use a lexicon.')
+        warn(f'Left out characters that are not English: "{shown}".')

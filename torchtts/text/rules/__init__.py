@@ -1,0 +1,15 @@
+"""Normalisation rules. At each place in the text, the first rule that matches and does not decline is read."""
+
+from torchtts.text.rules import abbreviations, codes, dates, numbers, quantities, symbols, web, words
+
+RULES = (
+    *web.RULES,
+    *dates.RULES,
+    *abbreviations.RULES,
+    *quantities.RULES,
+    dates.years,
+    *codes.RULES,
+    *numbers.RULES,
+    *words.RULES,
+    *symbols.RULES,
+)

@@ -1,0 +1,65 @@
+"""Numbers that are names: telephones, versions, house and room numbers, postcodes."""
+
+import re
+
+from torchtts.text.numerals import decimal, digits, year
+from torchtts.text.rules.base import END, TABLES, Match, after, any_of, before, rule, word_before, word_set
+
+_STATES = dict(entry.split(":") for entry in word_set("states"))
+_NUMBERED = word_set("numbered")
+_STREET = any_of([*TABLES["streets"], *(name.title() for name in word_set("street_names"))])
+_POINTS = {"N": "north", "S": "south", "E": "east", "W": "west"}
+_ON_A_STREET = rf"\s+(?:(?:[A-Z][a-z]*\.?|\d+(?:st|nd|rd|th))\s+){{1,3}}{_STREET}{END}"
+
+
+def read_telephone(text: str) -> str:
+    groups = [year(int(group)) if group in ("800", "900") else digits(group) for group in re.findall(r"\d+", text)]
+    return ("plus " if text.lstrip().startswith("+") else "") + " , ".join(groups)
+
+
+@rule(
+    rf"(?:(?:\+?1[-. ]?)?(?:\(\d{{3}}\)\s?|\d{{3}}[-. ])\d{{3}}[-. ]\d{{4}}|\+\d{{1,3}}(?:[-. ]\(?\d{{1,8}}\)?){{2,5}}|\+\d{{8,15}}"
+    rf"|0\d{{2,4}}(?: \d{{3,6}}){{1,2}}|\d{{3}}-(?!\d\d00)\d{{4}}|\d{{1,6}}(?:-\d{{1,6}}){{2,6}}|\d{{4}}(?: \d{{4}}){{3}}){END}"
+)
+def telephone(match: Match) -> str:
+    return read_telephone(match[0])
+
+
+@rule(rf"\d{{3,12}}{END}(?![.,]\d)")
+def labelled(match: Match) -> str | None:
+    previous = word_before(match).lower().rstrip(".")
+    if previous in ("call", "dial", "ext", "extension") or re.search(r"(?i)\b(pin|code|zip)( is|:)? $", before(match)):
+        return digits(match[0])
+    if len(match[0]) == 5 and previous.upper() in _STATES and word_before(match).isupper():
+        return digits(match[0])
+    on_street = re.match(_ON_A_STREET, after(match, 80))
+    return year(int(match[0])) if len(match[0]) < 5 and match[0][0] != "0" and (previous in _NUMBERED or on_street) else None
+
+
+@rule(rf"([vV](?=\d))?(\d{{1,4}}(?:\.(?:\d{{1,5}}|x{END})){{0,5}}){END}")
+def version(match: Match) -> str | None:
+    parts = match[2].split(".")
+    named = match[1] == "v" or re.fullmatch(r"(?i)version|python|release|ios|ubuntu|section", word_before(match))
+    if len(parts) < 3 and not (named and (match[1] or len(parts) == 2)):
+        return None
+    is_address = len(parts) == 4 and all(part.isdigit() and int(part) < 256 for part in parts) and not named
+    if is_address:
+        return " dot ".join(map(digits, parts))
+    return ("version " if match[1] else "") + " point ".join("X" if part == "x" else decimal(part) for part in parts)
+
+
+@rule(rf"(?<=[a-z], )({any_of(_STATES)}){END}(?=\s+\d{{5}}|[.,;)]|$)")
+def state(match: Match) -> str | None:
+    zipped = re.match(r"\s+\d", after(match))
+    placed = re.search(r"\b(in|to|from|of|near|at|\w+,) ([A-Z][a-z]+ ?){1,3}, $", before(match, 60))
+    return _STATES[match[1]].replace("-", " ") if zipped or (placed and match[1] not in ("OK", "MD")) else None
+
+
+@rule(rf"(?<=\d )([NSEW])\.?(?={_ON_A_STREET})|(?<=[a-z.] )([NS])([EW]){END}")
+def compass_point(match: Match) -> str | None:
+    if match[1]:
+        return _POINTS[match[1]]
+    return _POINTS[match[2]] + _POINTS[match[3]] if re.search(rf"{_STREET}\.? $", before(match)) else None
+
+
+RULES = (telephone, labelled, version, state, compass_point)

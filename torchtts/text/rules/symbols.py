@@ -1,0 +1,32 @@
+"""Symbols that are said."""
+
+import re
+
+from torchtts.text.rules.base import TABLES, Match, after, any_of, before, rule
+
+_SYMBOLS = TABLES["symbols"]
+_BETWEEN_NUMBERS = {"<": "is less than", ">": "is greater than", "*": "times", "^": "to the power of", "/": "divided by"}
+
+
+@rule(rf"{any_of(_SYMBOLS)}(?<![=+]{{3}})(?<![α-ωΑ-Ωά-ώ]{{2}})(?!(?<=[α-ωΑ-Ω])[α-ωά-ώ]|(?<==)=)")
+def symbol(match: Match) -> str | None:
+    return None if before(match).endswith("=") and match[0][0] == "=" else str(_SYMBOLS[match[0]])
+
+
+@rule(r"#(?=\d)")
+def number_sign(match: Match) -> str:
+    return "" if re.search(r"(?i)\b(no|apt|number|suite|ste)\.? $", before(match)) else "number"
+
+
+@rule(r"[-<>*^/]")
+def operator(match: Match) -> str | None:
+    left, right = re.search(r"(\d|\b[a-z])\s?$", before(match)), re.match(r"\s?(\$?\d|[a-z]\b)", after(match))
+    if match[0] in "<>" and right and right[1][-1].isdigit() and not left:
+        return _BETWEEN_NUMBERS[match[0]].removeprefix("is ")
+    if match[0] in "-/":
+        sums = left and right and re.match(r"\s?\w+\s?=", after(match))
+        return _BETWEEN_NUMBERS.get(match[0], "minus") if sums else None
+    return _BETWEEN_NUMBERS[match[0]] if left and right else None
+
+
+RULES = (symbol, number_sign, operator)

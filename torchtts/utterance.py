@@ -1,0 +1,90 @@
+"""What is to be said: sentences, phrases, words, syllables and phones."""
+
+from dataclasses import dataclass, field
+
+from torchtts.phones import Pronunciation, syllabify
+
+TONES = ("statement", "question", "yes-no", "exclamation", "open")
+PUNCTUATION = ("", ",", ";", ":", "-", "(", "...", ".", "?", "!")
+
+
+@dataclass(frozen=True, slots=True)
+class Style:
+    """Changes to the voice's own delivery: a factor on speed, semitones, and a factor on amplitude."""
+
+    rate: float = 1.0
+    pitch: float = 0.0
+    volume: float = 1.0
+
+
+@dataclass(slots=True)
+class Word:
+    """A spoken word. The voice predicts whatever is left as None.
+
+    Attributes:
+        text: as spoken, so "$2" gives "two" and "dollars".
+        span: where it came from, in characters of the source.
+        phones: ARPAbet with stress digits.
+        pos: its Penn Treebank tag.
+        head: the index in the sentence of the word it depends on, or -1.
+        punctuation: the strongest mark between it and the next word.
+        origin: where the phones came from: dictionary, lexicon, homograph, letter, derived or guessed.
+        accent: 0 for none, 1 for an accent, 2 for the phrase's operative word or an emphasised one.
+        ends_phrase: whether a phrase break follows.
+        pause: seconds of silence after it, whatever the rate.
+    """
+
+    text: str
+    span: tuple[int, int]
+    phones: Pronunciation = ()
+    pos: str = "NN"
+    head: int = -1
+    punctuation: str = ""
+    origin: str = "lexicon"
+    accent: int | None = None
+    ends_phrase: bool | None = None
+    pause: float | None = None
+    style: Style = Style()
+
+    @property
+    def syllables(self) -> tuple[Pronunciation, ...]:
+        return syllabify(self.phones)
+
+
+@dataclass(slots=True)
+class Sentence:
+    """Words that are spoken in one piece.
+
+    Attributes:
+        tone: one of `TONES`; "open" is a part of a sentence too long to speak at once.
+        lead: seconds of silence before it.
+        marks: SSML marks, as (name, index of the word that follows).
+        ends_paragraph: whether another paragraph follows.
+    """
+
+    words: list[Word] = field(default_factory=list)
+    tone: str = "statement"
+    lead: float = 0.0
+    marks: list[tuple[str, int]] = field(default_factory=list)
+    ends_paragraph: bool = False
+
+    @property
+    def phrases(self) -> list[list[Word]]:
+        phrases: list[list[Word]] = [[]]
+        for word in self.words:
+            phrases[-1].append(word)
+            if word.ends_phrase or (word.ends_phrase is None and word.punctuation):
+                phrases.append([])
+        return [phrase for phrase in phrases if phrase]
+
+
+@dataclass(slots=True)
+class Utterance:
+    """A text, analysed for speaking."""
+
+    text: str
+    sentences: list[Sentence]
+
+    @property
+    def words(self) -> list[Word]:
+        return [word for sentence in self.sentences for word in sentence.words]
