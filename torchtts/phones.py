@@ -1,6 +1,6 @@
 """The phone set: ARPAbet, with a stress digit on vowels."""
 
-from functools import cache
+from collections.abc import Collection
 
 PAUSE = "pau"
 
@@ -50,6 +50,7 @@ _TRAITS = {
 TRAITS = {phone: frozenset(traits.split()) for phone, traits in _TRAITS.items()}
 PHONES = tuple(TRAITS)
 VOWELS = frozenset(phone for phone in PHONES if "vowel" in TRAITS[phone])
+SONORANT = tuple(bool(TRAITS[phone] & {"vowel", "glide", "liquid", "nasal"}) for phone in PHONES)
 SYMBOLS = frozenset(
     phone + stress for phone in PHONES[1:] for stress in (("0", "1", "2") if phone in VOWELS else ("",))
 )
@@ -82,7 +83,12 @@ def syllabify(phones: Pronunciation) -> tuple[Pronunciation, ...]:
     return tuple(phones[start:end] for start, end in zip(starts, [*starts[1:], len(phones)], strict=True))
 
 
-@cache
-def distance(first: str, second: str) -> int:
-    """How many traits two phones differ in."""
-    return len(TRAITS[first] ^ TRAITS[second])
+def nearest(phone: str, missing: Collection[str]) -> str:
+    """The phone that differs in the fewest traits, of those that are not `missing`."""
+    others = [other for other in PHONES[1:] if other not in missing]
+    return min(others, key=lambda other: ((other in VOWELS) != (phone in VOWELS), len(TRAITS[phone] ^ TRAITS[other])))
+
+
+def renamed(symbol: str, phone: str) -> str:
+    """`phone`, with the stress of `symbol`."""
+    return phone + (symbol[-1] if is_vowel(symbol) else "0") * (phone in VOWELS)

@@ -12,3 +12,7 @@ def progress(items: Iterable[Item], step: str, total: int | None = None) -> Iter
     from tqdm import tqdm
 
     return tqdm(items, desc=step, total=total, mininterval=0.2 if sys.stderr.isatty() else 10.0)
+
+
+def tell(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)

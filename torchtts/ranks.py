@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 Item = TypeVar("Item")
-Result = TypeVar("Result")
 
 
 def rank() -> int:
@@ -38,9 +37,14 @@ def gather(value: Item) -> list[Item]:
     return values
 
 
-def share(work: Callable[[Item], Result], items: Sequence[Item], step: str) -> list[Result]:
-    """`work` done on each item, by the ranks in turn. Every rank gets all the results."""
+def share_by_length(
+    work: Callable[[list[int]], Sequence[Item]], lengths: Sequence[int], budget: int, step: str = ""
+) -> list[Item]:
+    """One result for each length. `work` gets indices of similar length; the ranks take turns, and all get the results."""
+    from torchtts.functional.ragged import buckets
     from torchtts.progress import progress
 
-    parts = gather([work(item) for item in progress(items[rank() :: count()], step)])
-    return [parts[index % count()][index // count()] for index in range(len(items))]
+    groups = list(buckets(lengths, budget))[rank() :: count()]
+    done = {i: result for group in (progress(groups, step) if step else groups) for i, result in zip(group, work(group), strict=True)}
+    merged = {index: result for part in gather(done) for index, result in part.items()}
+    return [merged[index] for index in range(len(lengths))]

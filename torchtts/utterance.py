@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from torchtts.phones import Pronunciation, syllabify
 
 TONES = ("statement", "question", "yes-no", "exclamation", "open")
+BOUNDARIES = ("", "L-", "H-", "L-L%", "L-H%", "H-H%")
 PUNCTUATION = ("", ",", ";", ":", "-", "(", "...", ".", "?", "!")
 
 
@@ -30,7 +31,7 @@ class Word:
         punctuation: the strongest mark between it and the next word.
         origin: where the phones came from: dictionary, lexicon, homograph, letter, derived or guessed.
         accent: 0 for none, 1 for an accent, 2 for the phrase's operative word or an emphasised one.
-        ends_phrase: whether a phrase break follows.
+        boundary: the ToBI tone that ends its phrase, or empty within a phrase.
         pause: seconds of silence after it, whatever the rate.
     """
 
@@ -42,7 +43,7 @@ class Word:
     punctuation: str = ""
     origin: str = "lexicon"
     accent: int | None = None
-    ends_phrase: bool | None = None
+    boundary: str | None = None
     pause: float | None = None
     style: Style = Style()
 
@@ -73,7 +74,7 @@ class Sentence:
         phrases: list[list[Word]] = [[]]
         for word in self.words:
             phrases[-1].append(word)
-            if word.ends_phrase or (word.ends_phrase is None and word.punctuation):
+            if word.boundary or (word.boundary is None and (word.punctuation or word.pause)):
                 phrases.append([])
         return [phrase for phrase in phrases if phrase]
 

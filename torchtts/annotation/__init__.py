@@ -1,0 +1,1 @@
+"""Pitch marks, alignment and prosodic labels."""

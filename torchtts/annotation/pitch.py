@@ -10,7 +10,7 @@ from torchtts.functional import ragged
 from torchtts.functional.cepstra import frames
 from torchtts.functional.f0 import period_candidates, track_period
 from torchtts.functional.lpc import group_delay
-from torchtts.functional.marks import chain_marks, peaks
+from torchtts.functional.marks import chain_marks, peaks, settle_marks
 from torchtts.nn.pitch_marker import BLOCK, RATE, PitchMarker
 
 HOP = 40  # Samples at 8 kHz between the frames of the period track.
@@ -76,10 +76,10 @@ def neural_marks(batch: Sequence[Excitation], marker: PitchMarker) -> list[Tenso
         logits = marker.spikes(item.fast, item.slow)
         place = peaks(logits, -4.5, 6)
         places.append(place)
-        rewards.append(logits[place].clamp(max=1.0) + torch.where(item.at(item.voiced, place), P[0], P[1]))
-    return _chain(batch, places, rewards, stiffness=P[2], restart=P[3])
+        rewards.append(logits[place].clamp(max=1.0) + torch.where(item.at(item.voiced, place), 1.3, 0.3))
+    marks = _chain(batch, places, rewards, stiffness=3.0, restart=2.0)
+    return [_settled(item, times) if len(times) > 1 else times for item, times in zip(batch, marks, strict=True)]
 
-P = [3.0, 1.5, 4.0, 2.0]
 
 def irregularity(item: Excitation, marks: Tensor) -> float:
     """The share of marks that break their run's rhythm or are missing from it. Clean recordings score near zero."""
@@ -108,11 +108,20 @@ def _candidates(fast: Tensor, slow: Tensor, usual: float) -> tuple[Tensor, Tenso
     return periods[: len(level)], strengths[: len(level)], level
 
 
+def _settled(item: Excitation, marks: Tensor) -> Tensor:
+    """A mark on a weak spike follows its neighbours; one on a strong spike stays."""
+    places = (marks * RATE).round().long()
+    linked = marks.diff() < 1.4 * item.at(item.period, places[1:])
+    return settle_marks(item.fast[0], places, linked, item.fast[2, places].clamp(1, 3.5) ** 4 / 160).sort().values / RATE
+
+
 def _chain(
     batch: Sequence[Excitation], places: list[Tensor], rewards: list[Tensor], stiffness: float, restart: float
 ) -> list[Tensor]:
     times = [place / RATE for place in places]
     periods = [item.at(item.period, place) for item, place in zip(batch, places, strict=True)]
+    if not any(map(len, times)):
+        return times
     chosen = chain_marks(
         ragged.pad(times, 1e6)[0], ragged.pad(rewards, -torch.inf)[0], ragged.pad(periods, 1.0)[0], stiffness, restart
     )

@@ -23,7 +23,7 @@ def mfcc(wave: Tensor, sample_rate: int, hop: int, size: int, count: int = 13, b
     points = fft_size(size * 3 // 2)
     spectrum = torch.fft.rfft(windowed, points)
     filters, cosines = (matrix.to(wave.device) for matrix in _mel_matrices(sample_rate, points, bands, count))
-    return ((spectrum.real.square() + spectrum.imag.square()) @ filters + 1e-7).log() @ cosines
+    return ((spectrum.real.square() + spectrum.imag.square()) @ filters + 1e-6).log() @ cosines
 
 
 def deltas(features: Tensor, reach: int = 2) -> Tensor:

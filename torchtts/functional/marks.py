@@ -4,6 +4,8 @@ import torch
 from torch import Tensor
 from torch.nn.functional import max_pool1d, pad
 
+from torchtts.functional.cepstra import frames
+
 _REACH = 16
 
 
@@ -54,3 +56,31 @@ def chain_marks(times: Tensor, rewards: Tensor, periods: Tensor, stiffness: floa
         visited = torch.cat([visited, origin.gather(1, visited)], 1)
         origin = origin.gather(1, origin)
     return torch.zeros_like(holder, dtype=torch.bool).scatter(1, visited, True)[:, 1:]
+
+
+def settle_marks(wave: Tensor, marks: Tensor, linked: Tensor, trust: Tensor, size: int = 64, reach: int = 12) -> Tensor:
+    """Move marks so that neighbours stand at the same place in their cycles.
+
+    Each mark is drawn to where the cycles beside it put it, as far as they look alike, and to where it was.
+
+    Args:
+        wave: (samples,).
+        marks: (marks,) sample indices.
+        linked: (marks - 1,) whether each is a cycle from the next.
+        trust: (marks,) the pull of each one's own place, where a neighbour's is at most 1.
+        size, reach: the samples that are compared, and how far they are slid.
+
+    Returns:
+        (marks,) fractional samples.
+    """
+    window = torch.hann_window(size, device=wave.device)
+    earlier, later = frames(wave, size, 1)[marks[:-1]] * window, frames(wave, size + 2 * reach, 1)[marks[1:]]
+    products = (later.unfold(1, size, 1) @ (earlier * window)[..., None])[..., 0]
+    energies = later.square().unfold(1, size, 1) @ window.square() * earlier.square().sum(1, keepdim=True)
+    likeness, best = (products * (energies + 1e-12).rsqrt()).max(1)
+    pull, lag = (2 * likeness - 1).clamp(min=0).square() * linked, best - reach
+    total = pad(pull, (1, 0)) + pad(pull, (0, 1)) + trust
+    shift = torch.zeros_like(trust)
+    for _ in range(12):
+        shift = (pad(pull * (shift[:-1] + lag), (1, 0)) + pad(pull * (shift[1:] - lag), (0, 1))) / total
+    return (marks + shift).clamp(0, len(wave) - 1)

@@ -35,6 +35,11 @@ class Lexicon:
         text = read_text(Path(path))
         return cls(_from_pls(text, str(path)) if text.lstrip().startswith("<") else _from_lines(text, str(path)))
 
+    @classmethod
+    def from_json(cls, entries: dict[str, str | list[str]]) -> "Lexicon":
+        """The reverse of saving `entries` as JSON."""
+        return cls({form: v if isinstance(v, str) else read_phones(" ".join(v), form) for form, v in entries.items()})
+
     def __or__(self, other: "Lexicon") -> "Lexicon":
         """Both, with `other` winning."""
         if not (self.entries and other.entries):

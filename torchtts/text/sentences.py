@@ -80,7 +80,7 @@ def _draft(tokens: list[Token], *, ends_paragraph: bool = False, is_open: bool =
             sentence.lead += token.seconds or 0.0
         elif token.kind == "break":
             words[-1].pause = (words[-1].pause or 0.0) + (token.seconds or 0.0)
-            words[-1].ends_phrase = token.text != "none"
+            words[-1].boundary = "" if token.text == "none" else None
         elif words:
             words[-1].punctuation = max(words[-1].punctuation, token.text, key=PUNCTUATION.index)
     sentence.tone = "open" if is_open else _tone(sentence)

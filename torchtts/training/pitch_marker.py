@@ -7,7 +7,7 @@ import torch
 from torch import Tensor
 from torch.nn.functional import binary_cross_entropy_with_logits, pad
 
-from torchtts.annotation.pitch import Excitation, irregularity
+from torchtts.annotation.pitch import Excitation, irregularity, neural_marks
 from torchtts.functional.filters import correlate
 from torchtts.nn.pitch_marker import BLOCK, RATE, PitchMarker
 from torchtts.training.fit import fit
@@ -15,18 +15,22 @@ from torchtts.training.fit import fit
 _BATCH = 1024
 
 
-def train_pitch_marker(
-    items: Sequence[Excitation], marks: Sequence[Tensor], steps: int, logs: Path | None = None
-) -> PitchMarker:
-    """`marks` are first marks in seconds; the cleaner half of the recordings is used."""
+def train_pitch_marker(items: Sequence[Excitation], marks: Sequence[Tensor], logs: Path | None = None) -> PitchMarker:
+    """Learn from the cleaner half of the first `marks` (seconds), and then from its own, which are steadier."""
     order = sorted(range(len(items)), key=lambda i: irregularity(items[i], marks[i]))[: (len(items) + 1) // 2]
-    fast = torch.cat([pad(items[i].fast, (0, -items[i].fast.shape[1] % BLOCK)) for i in order], 1)
-    slow = torch.cat([items[i].slow for i in order])
-    wanted = torch.cat([_bells(marks[i], len(items[i].slow) * BLOCK) for i in order]).view(-1, BLOCK)
-    views = PitchMarker.views(fast, slow)
+    items, marks = [items[i] for i in order], [marks[i] for i in order]
     torch.manual_seed(0)
-    marker = PitchMarker().to(fast.device)
+    marker = PitchMarker()
     marker.layers[-1].bias.data.fill_(-3.0)
+    _teach(marker.to(marks[0].device), items, marks, 700, logs)
+    _teach(marker, items, neural_marks(items, marker), 1000, logs)
+    return marker
+
+
+def _teach(marker: PitchMarker, items: Sequence[Excitation], marks: Sequence[Tensor], steps: int, logs: Path | None) -> None:
+    fast = torch.cat([pad(item.fast, (0, -item.fast.shape[1] % BLOCK)) for item in items], 1)
+    views = PitchMarker.views(fast, torch.cat([item.slow for item in items]))
+    wanted = torch.cat([_bells(times, len(item.slow) * BLOCK) for item, times in zip(items, marks, strict=True)]).view(-1, BLOCK)
 
     def loss(step: int, chance: torch.Generator) -> Tensor:
         blocks = torch.randint(len(wanted), (_BATCH,), generator=chance).to(fast.device)
@@ -34,7 +38,6 @@ def train_pitch_marker(
         return binary_cross_entropy_with_logits(logits, wanted[blocks])
 
     fit(marker, loss, steps, "pitch marker", logs, learning_rate=6e-3)
-    return marker
 
 
 def _bells(marks: Tensor, samples: int) -> Tensor:

@@ -1,0 +1,5 @@
+import sys
+
+from torchtts.cli import main
+
+sys.exit(main())

@@ -1,0 +1,148 @@
+"""Find each phone of a transcript in its recording."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import torch
+from torch import Tensor
+
+from torchtts import ranks
+from torchtts.annotation.variants import Transcript, Variant
+from torchtts.functional import ragged
+from torchtts.functional.cepstra import deltas, mfcc
+from torchtts.functional.graph import START, Graph
+from torchtts.nn.aligner import Aligner
+from torchtts.phones import INDEX, PAUSE, PHONES
+
+RATE = 16_000
+FRAME = 0.005
+_WINDOW = 0.025
+STATES = 3
+MODELS = len(PHONES) * STATES
+FRAMES_AT_ONCE = 60_000
+_PRIOR_WEIGHT = 10.0  # Overlapping frames count their evidence several times, so priors must too.
+_PAUSE_PRIOR = -10.0
+
+
+@dataclass
+class Alignment:
+    """Phones in order, with a pause at each end, which may be empty.
+
+    Attributes:
+        choices: the variant of each word.
+        words: each phone's word, or -1 for a pause.
+        edges: (phones + 1,) seconds.
+        misfit: (phones,) how much likelier, in nats a frame, the best model was than this phone's.
+    """
+
+    choices: list[int]
+    phones: list[str]
+    words: list[int]
+    edges: Tensor
+    misfit: Tensor
+
+
+def confidence(misfit: Tensor) -> Tensor:
+    """From 0 to 1."""
+    return torch.exp(-misfit / 20)
+
+
+def cepstra(wave: Tensor) -> Tensor:
+    """(frames, 13) every 5 ms of `wave` (samples,) at 16 kHz."""
+    return mfcc(wave, RATE, round(FRAME * RATE), round(_WINDOW * RATE))
+
+
+def is_speech(static: Tensor) -> Tensor:
+    """(frames,) true well above the noise, and in the brief dips between."""
+    level = static[:, 0]
+    quiet, loud = level.quantile(0.03), level.quantile(0.95)
+    above = (level > torch.maximum(quiet + 0.35 * (loud - quiet), loud - 40)).float()[None]
+    widened = torch.nn.functional.max_pool1d(above, 31, 1, 15)
+    return torch.nn.functional.max_pool1d(-widened, 31, 1, 15)[0] < 0
+
+
+class Normaliser:
+    """Gives a speaker's 39 features zero mean and unit variance, so that models carry over between speakers."""
+
+    def __init__(self, statics: Sequence[Tensor]) -> None:
+        sample = torch.cat([self._extend(static)[is_speech(static)] for static in statics[:: 1 + len(statics) // 200]])
+        known = len(sample) > 1
+        self.mean, self.scale = (sample.mean(0), sample.std(0).clamp(min=1e-3)) if known else (0.0, 1.0)
+
+    def __call__(self, static: Tensor) -> Tensor:
+        return (self._extend(static) - self.mean) / self.scale
+
+    @staticmethod
+    def _extend(static: Tensor) -> Tensor:
+        slope = deltas(static)
+        return torch.cat([static, slope, deltas(slope)], 1)
+
+
+@dataclass
+class WordGraph:
+    """A graph with a record of what each state stands for: `segments[owners[state]]` is (word, variant, phone)."""
+
+    graph: Graph = field(default_factory=Graph)
+    segments: list[tuple[int, int, str]] = field(default_factory=lambda: [(-1, 0, PAUSE)])
+    owners: list[int] = field(default_factory=lambda: [0])
+
+    @classmethod
+    def of(cls, transcript: Transcript, priors: Mapping[str, float]) -> "WordGraph":
+        built = cls()
+        built.graph.finals = built.add_words(transcript.variants, built.add_pause([START], 0.0), priors)
+        return built
+
+    def add_words(
+        self, words: Sequence[Sequence[Variant]], after: list[int], priors: Mapping[str, float], first: int = 0
+    ) -> list[int]:
+        """Add words, numbered from `first`, each with an optional pause. Returns the states that they may end in."""
+        for number, variants in enumerate(words, first):
+            ends = []
+            for choice, variant in enumerate(variants):
+                odds = priors.get(variant.rule, 0.0) / (1 - priors.get(variant.rule, 0.0)) if variant.rule else 1.0
+                if odds:
+                    models = [INDEX[phone] * STATES + state for phone in variant.phones for state in range(STATES)]
+                    ends.append(self.graph.chain(models, after, _PRIOR_WEIGHT * math.log(odds)))
+                    self._own([(number, choice, phone) for phone in variant.phones], STATES)
+            after = self.add_pause(ends, _PAUSE_PRIOR if number + 1 < first + len(words) else 0.0)
+        return after
+
+    def add_pause(self, after: list[int], prior: float, models: Sequence[int] = ()) -> list[int]:
+        # Within speech, a pause must outlast a stop's closure.
+        models = models or [state for state in range(STATES) for _ in range(3 if prior else 1)]
+        self._own([(-1, 0, PAUSE)], len(models))
+        return [*after, self.graph.chain(models, after, prior)]
+
+    def read(self, path: Tensor, misfit: Tensor, frame: float = FRAME) -> Alignment:
+        """What a path (frames,) through the graph says."""
+        owners, counts = torch.tensor(self.owners)[path.cpu()].unique_consecutive(return_counts=True)
+        segments, counts = [self.segments[owner] for owner in owners.tolist()], counts.tolist()
+        if segments[0][0] >= 0:
+            segments, counts = [self.segments[0], *segments], [0, *counts]
+        if segments[-1][0] >= 0:
+            segments, counts = [*segments, self.segments[0]], [*counts, 0]
+        edges = torch.tensor([0, *counts]).cumsum(0)
+        return Alignment(
+            choices=list({word: choice for word, choice, _ in segments if word >= 0}.values()),
+            phones=[phone for _, _, phone in segments],
+            words=[word for word, _, _ in segments],
+            edges=(edges * frame - _WINDOW / 2).clamp(min=0),  # As in HTK and Festival, a frame counts from its start.
+            misfit=ragged.span_means(misfit.cpu()[:, None], edges[:-1], edges[1:])[:, 0] * (edges.diff() > 0),
+        )
+
+    def _own(self, segments: list[tuple[int, int, str]], states: int) -> None:
+        self.owners += [len(self.segments) + index for index in range(len(segments)) for _ in range(states)]
+        self.segments += segments
+
+
+def find_paths(
+    aligner: Aligner, statics: Sequence[Tensor], graphs: Sequence[WordGraph], normalise: Normaliser, stride: int = 1, step: str = ""
+) -> list[tuple[Tensor, Tensor]]:
+    """`Aligner.align` on every `stride`th frame, in batches that the ranks share."""
+
+    def work(group: list[int]) -> list[tuple[Tensor, Tensor]]:
+        features = [normalise(statics[i])[::stride].to(aligner.means.device) for i in group]
+        return [(path.cpu(), misfit.cpu()) for path, misfit in aligner.align(features, [graphs[i].graph for i in group])]
+
+    return ranks.share_by_length(work, [len(static) for static in statics], FRAMES_AT_ONCE * stride, step)

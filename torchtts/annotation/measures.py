@@ -1,0 +1,110 @@
+"""Measure labelled takes: F0, epochs, and the acoustics of half-phones."""
+
+import math
+from dataclasses import dataclass
+
+import torch
+from torch import Tensor
+from torch.nn.functional import pad
+
+from torchtts.annotation.alignment import FRAME, RATE, cepstra
+from torchtts.annotation.takes import GAP, Take
+from torchtts.functional import ragged
+from torchtts.functional.cepstra import deltas
+from torchtts.functional.f0 import LOWEST_F0, fill_gaps
+from torchtts.functional.filters import resample
+from torchtts.prosody.script import segments
+
+PAUSE_EDGE = 0.06  # Seconds of a pause, next to speech, that make a unit.
+
+
+@dataclass
+class Measures:
+    """One take. Times count from `GAP` before it, so that pauses at its ends have room.
+
+    Attributes:
+        epochs: (epochs + 1,) samples; voiced: (epochs + 1,).
+        frames: (frames, 15) mel cepstra, log F0 and voicing every 5 ms.
+        first, last: (half-phones,) epochs.
+        acoustics: (half-phones, `ACOUSTICS`).
+        roughness: (half-phones,) creak, as the mean change of log period between cycles; clipped: the share of samples.
+    """
+
+    epochs: Tensor
+    voiced: Tensor
+    frames: Tensor
+    first: Tensor
+    last: Tensor
+    acoustics: Tensor
+    roughness: Tensor
+    clipped: Tensor
+    log_f0: Tensor
+
+    def edges(self, sample_rate: int) -> Tensor:
+        """(epochs + 1, 21) cepstra and slopes at each epoch."""
+        place = (self.epochs / (FRAME * sample_rate)).clamp(max=len(self.frames) - 1.001)
+        track = torch.cat([self.frames[:, :13], deltas(self.frames[:, :8])], 1)
+        return track[place.long()].lerp(track[place.long() + 1], place.frac()[:, None])
+
+
+def padded_wave(take: Take, audio: Tensor, sample_rate: int) -> Tensor:
+    gap = round(GAP * sample_rate)
+    return audio[take.start - gap : take.start + take.samples + gap].float() / 32768
+
+
+def measure(take: Take, audio: Tensor, sample_rate: int, usual_f0: float) -> Measures:
+    """`audio` is the whole voice's, 16-bit."""
+    wave = padded_wave(take, audio, sample_rate)
+    epochs, voiced = _epochs(take.marks + GAP, len(wave), sample_rate, usual_f0)
+    cycle_f0 = (sample_rate / pad(epochs.diff(), (0, 1), value=1)).log()
+    around = [pad(track, (1, 1)).unfold(0, 3, 1).sum(1) for track in (cycle_f0 * voiced, voiced.float())]
+    log_f0 = fill_gaps(around[0] / around[1].clamp(min=1), voiced, math.log(usual_f0))
+    static = cepstra(resample(wave, sample_rate, RATE))
+    in_epoch = torch.searchsorted(epochs, torch.arange(len(static)) * FRAME * sample_rate, right=True) - 1
+    frames = torch.cat([static, torch.stack([log_f0, voiced.float()], 1)[in_epoch]], 1)
+
+    start, end = _half_phones(take)
+    first, last = _snap(torch.stack([start, end], 1).flatten() * sample_rate, epochs).view(-1, 2).T
+    cuts = [(time / FRAME).round().long() for time in (start, (start + end) / 2, end)]
+    early, late = (ragged.span_means(frames, *span) for span in (cuts[:2], cuts[1:]))
+    voicing, seconds = (early[:, 14:] + late[:, 14:]) / 2, (end - start).clamp(min=FRAME)[:, None]
+    jitter = pad(cycle_f0.diff().abs() * (voiced[1:] & voiced[:-1]), (0, 1))
+    return Measures(
+        epochs, voiced, frames, first, last,
+        acoustics=torch.cat([early[:, :13], late[:, :13], early[:, 13:14], late[:, 13:14], voicing, seconds.log()], 1),
+        roughness=ragged.span_means(jitter[:, None], first, last)[:, 0],
+        clipped=ragged.span_means(_flat_tops(wave)[:, None], epochs[first], epochs[last])[:, 0],
+        log_f0=log_f0,
+    )  # fmt: skip
+
+
+def _epochs(marks: Tensor, samples: int, sample_rate: int, usual_f0: float) -> tuple[Tensor, Tensor]:
+    anchors = pad(pad((marks * sample_rate).round().long(), (1, 0)), (0, 1), value=samples - 1).unique()
+    gaps = anchors.diff()
+    is_cycle = gaps <= sample_rate / max(LOWEST_F0, usual_f0 / 2.2)
+    counts = torch.where(is_cycle, 1, (gaps / (FRAME * sample_rate)).round().long().clamp(min=1))
+    gap, place = ragged.expand(counts)
+    return pad(anchors[gap] + gaps[gap] * place // counts[gap], (0, 1), value=samples - 1), pad(is_cycle[gap], (0, 1))
+
+
+def _half_phones(take: Take) -> tuple[Tensor, Tensor]:
+    """Their starts and ends in seconds. A pause's halves are only its edges."""
+    is_pause = torch.tensor([word < 0 for word, phones in segments(take.sentence) for _ in phones])
+    edges = take.edges + GAP
+    edges[0], edges[-1] = min(edges[0], edges[1] - GAP), max(edges[-1], edges[-2] + GAP)
+    start, end = edges[:-1], edges[1:]
+    half = torch.where(is_pause, ((end - start) / 2).clamp(max=PAUSE_EDGE), (end - start) / 2)
+    inner = torch.where(is_pause, end - half, start + half)
+    return torch.stack([start, inner], 1).flatten(), torch.stack([start + half, end], 1).flatten()
+
+
+def _snap(samples: Tensor, epochs: Tensor) -> Tensor:
+    """The nearest epochs to alternating starts and ends, moved on where a unit would have none."""
+    nearest = torch.searchsorted((epochs[1:] + epochs[:-1]) / 2, samples)
+    needed = (torch.arange(len(samples)) + 1) // 2
+    return ((nearest - needed).cummax(0).values.clamp(max=len(epochs) - 1 - len(samples) // 2) + needed).clamp(min=0)
+
+
+def _flat_tops(wave: Tensor) -> Tensor:
+    high = wave.abs() > 0.97 * wave.abs().max()
+    return pad(high[2:] & high[1:-1] & high[:-2] & ((wave[2:] - wave[:-2]).abs() < 0.01 * wave.abs().max()), (1, 1)).float()

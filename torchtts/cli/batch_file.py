@@ -1,0 +1,32 @@
+"""The lines of a batch."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+from torchtts.errors import Error
+from torchtts.files import lines
+
+
+class Line(NamedTuple):
+    number: int
+    id: str
+    text: str
+
+
+def read_batch(text: str, name: str) -> list[Line]:
+    """Lines of `id|text`, or plain ones named by their number. Ids that would collide or escape are refused."""
+    found: dict[str, Line] = {}
+    for number, row in enumerate(lines(text), 1):
+        if not row.strip():
+            continue
+        label, bar, words = row.partition("|")
+        line = Line(number, label.strip() or str(number), words) if bar else Line(number, str(number), row)
+        parts = line.id.split("/")
+        if re.search(r"[\\:\x00-\x1f]", line.id) or any(part in ("", ".", "..") or len(part.encode()) > 240 for part in parts):
+            raise Error(f'{name}, line {number}: the id "{line.id[:60]}" cannot name a file in the output folder. Use a plain name.')
+        # Some file systems ignore case.
+        earlier = found.setdefault(unicodedata.normalize("NFC", line.id).casefold(), line)
+        if earlier is not line:
+            raise Error(f'{name}, line {number}: the id "{line.id}" is a duplicate of line {earlier.number}. Give each line its own.')
+    return list(found.values())

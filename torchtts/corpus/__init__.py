@@ -1,0 +1,1 @@
+"""Reading and checking recordings, and choosing what to record."""

@@ -1,0 +1,42 @@
+"""What a user has changed by hand. It lives in the corpus's `corrections` folder, which builds only read."""
+
+import json
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+
+from torchtts.errors import Error
+from torchtts.files import read_text, write_text
+
+FOLDER = "corrections"
+FORMAT = 1
+
+
+@dataclass
+class Edits:
+    """By recording id: new transcripts, exclusions, banned spans, and the span that a sentence takes of a long
+    recording. Times are in seconds."""
+
+    texts: dict[str, str] = field(default_factory=dict)
+    excluded: list[str] = field(default_factory=list)
+    banned: dict[str, list[list[float]]] = field(default_factory=dict)
+    cuts: dict[str, list[float]] = field(default_factory=dict)
+
+    @classmethod
+    def load(cls, corpus: Path) -> "Edits":
+        path = corpus / FOLDER / "edits.json"
+        if not path.exists():
+            return cls()
+        try:
+            stored = json.loads(read_text(path))
+            if stored.pop("format", FORMAT) > FORMAT:
+                raise Error(f"{path} was written by a newer torchtts. Upgrade to use it.")
+            edits = cls(**stored)
+            spans = [*edits.cuts.values(), *(span for spans in edits.banned.values() for span in spans)]
+            if not all(0 <= start < end for start, end in spans):
+                raise ValueError("a span must start before it ends")
+        except (ValueError, TypeError, AttributeError) as error:
+            raise Error(f"{path} is damaged: {error}. Mend or remove it.") from None
+        return edits
+
+    def save(self, corpus: Path) -> None:
+        write_text(corpus / FOLDER / "edits.json", json.dumps({"format": FORMAT, **asdict(self)}, indent=1))

@@ -1,0 +1,102 @@
+"""Hidden Markov models for forced alignment (Toshiba 3.2, Javiss 3)."""
+
+from collections.abc import Sequence
+
+import torch
+from torch import Tensor, nn
+
+from torchtts.functional import ragged
+from torchtts.functional.graph import Graph, force_align
+
+_FRAMES_PER_GAUSSIAN = 60
+_PRIOR_FRAMES = 10.0
+
+
+class Aligner(nn.Module):
+    """A mixture of diagonal Gaussians for each HMM state, over features of about unit variance.
+
+    Example:
+        >>> aligner = Aligner(states=2, dimensions=1)
+        >>> features = torch.tensor([[-1.0], [-1.0], [1.0]])
+        >>> aligner.estimate(features, torch.tensor([0, 0, 1]), mixtures=1)
+        >>> graph = Graph()
+        >>> graph.finals = [graph.chain([0, 1], after=[0])]
+        >>> aligner.align([features], [graph])[0][0]
+        tensor([1, 1, 2])
+    """
+
+    means: Tensor
+    variances: Tensor
+    log_weights: Tensor
+
+    def __init__(self, states: int, dimensions: int, mixtures: int = 1) -> None:
+        super().__init__()
+        self.register_buffer("means", torch.zeros(mixtures, states, dimensions))
+        self.register_buffer("variances", torch.ones(mixtures, states, dimensions))
+        self.register_buffer("log_weights", torch.zeros(mixtures, states))
+
+    def forward(self, features: Tensor) -> Tensor:
+        """Log likelihoods (frames, states) of `features` (frames, dimensions), by each state's best Gaussian."""
+        weights, bias = _linear_form(self.means, self.variances, self.log_weights)
+        weights, bias = weights.flatten(0, 1).T, bias.flatten()
+        return torch.cat(
+            [
+                torch.addmm(bias, _moments(part), weights).view(len(part), *self.log_weights.shape).amax(1)
+                for part in features.split(512)  # The products of a part stay in the cache.
+            ]
+        )
+
+    def align(
+        self, features: Sequence[Tensor], graphs: Sequence[Graph], wildcard_cost: float = 0.0
+    ) -> list[tuple[Tensor, Tensor]]:
+        """For each recording, the graph's state at each frame, and by how much the best state of all beats it.
+
+        Both are empty where a recording is too short for its graph. A graph may name one model more than there are:
+        a wildcard, which scores `wildcard_cost` below the best.
+        """
+        scores = [self(item) for item in features]
+        scores = [nn.functional.pad(item - item.amax(1, keepdim=True), (0, 1), value=-wildcard_cost) for item in scores]
+        paths, possible = force_align(*ragged.pad(scores), graphs)
+        results = []
+        for path, fits, item, graph in zip(paths, possible.tolist(), scores, graphs, strict=True):
+            path = path[: len(item) * fits]
+            models = torch.tensor(graph.models, device=path.device)[path]
+            results.append((path, -item[: len(path)].gather(1, models[:, None])[:, 0]))
+        return results
+
+    def estimate(self, features: Tensor, states: Tensor, mixtures: int) -> None:
+        """Fit each state to its frames by EM, first splitting its Gaussians until there are `mixtures`."""
+        while len(self.means) < mixtures:
+            step = 0.2 * self.variances.sqrt()
+            self.means = torch.cat([self.means - step, self.means + step])
+            self.variances, self.log_weights = self.variances.repeat(2, 1, 1), self.log_weights.repeat(2, 1)
+        counts = torch.bincount(states, minlength=self.means.shape[1]).tolist()
+        for state, frames in enumerate(states.argsort(stable=True).split(counts)):
+            if len(frames):
+                self._estimate_state(state, _moments(features.index_select(0, frames)))
+
+    def _estimate_state(self, state: int, moments: Tensor) -> None:
+        live = max(1, min(len(self.means), len(moments) // _FRAMES_PER_GAUSSIAN))
+        means, variances, log_weights = (t[:live, state] for t in (self.means, self.variances, self.log_weights))
+        pooled = moments.mean(0)
+        for _ in range(3 if live > 1 else 1):
+            weights, bias = _linear_form(means, variances, log_weights)
+            shares = torch.addmm(bias[:, None], weights, moments.T).softmax(0)
+            counts = shares.sum(1, keepdim=True) + 1
+            means, squares = ((shares @ moments + pooled) / counts).chunk(2, 1)
+            variances = (counts * (squares - means.square()) + 0.5 * _PRIOR_FRAMES) / (counts + _PRIOR_FRAMES)
+            variances, log_weights = variances.clamp(min=0.02), (counts / counts.sum()).log()[:, 0]
+        spare = torch.arange(len(self.means), device=moments.device)
+        self.means[:, state], self.variances[:, state] = means[spare % live], variances[spare % live]
+        self.means[live:, state] += 0.1
+        self.log_weights[:, state] = log_weights[spare % live] - 5.0 * (spare >= live)
+
+
+def _moments(features: Tensor) -> Tensor:
+    return torch.cat([features, features.square()], 1)
+
+
+def _linear_form(means: Tensor, variances: Tensor, log_weights: Tensor) -> tuple[Tensor, Tensor]:
+    """A Gaussian's log density is linear in (x, x^2)."""
+    bias = log_weights - 0.5 * (means.square() / variances + variances.log()).sum(-1)
+    return torch.cat([means / variances, -0.5 / variances], -1), bias

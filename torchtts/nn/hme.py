@@ -1,0 +1,98 @@
+"""The recurrent hierarchical mixture of experts (Lessac 3.4)."""
+
+import math
+from typing import NamedTuple
+
+import torch
+from torch import Tensor, nn
+
+
+class Mixture(NamedTuple):
+    """Gaussians with full covariances.
+
+    Attributes:
+        log_weights: (..., experts).
+        means: (..., experts, outputs).
+        whitening: (experts, outputs, outputs), lower triangular W with precision W W^T.
+    """
+
+    log_weights: Tensor
+    means: Tensor
+    whitening: Tensor
+
+    @property
+    def mean(self) -> Tensor:
+        """(..., outputs)."""
+        return (self.log_weights.exp()[..., None] * self.means).sum(-2)
+
+    @property
+    def log_scales(self) -> Tensor:
+        """(..., experts): each expert's weight times its density at its own mean."""
+        log_determinant = self.whitening.diagonal(dim1=-2, dim2=-1).log().sum(-1)
+        return self.log_weights + log_determinant - 0.5 * self.means.shape[-1] * math.log(2 * math.pi)
+
+    def log_prob(self, values: Tensor) -> Tensor:
+        """The log density (...,) of `values` (..., outputs)."""
+        errors = torch.einsum("...kd,kde->...ke", values[..., None, :] - self.means, self.whitening)
+        return (self.log_scales - 0.5 * errors.square().sum(-1)).logsumexp(-1)
+
+    def variances(self) -> Tensor:
+        """(..., outputs): the experts' variances, combined by their weights."""
+        identity = torch.eye(self.means.shape[-1], device=self.means.device)
+        inverse = torch.linalg.solve_triangular(self.whitening, identity, upper=False)
+        return self.log_weights.exp() @ inverse.square().sum(-2)
+
+
+class HME(nn.Module):
+    """A gate chooses among groups, and each group's gate among its linear experts.
+
+    Gates and experts see the input and the two predictions before this one.
+
+    Example:
+        >>> mixture = HME(inputs=5, outputs=3)(torch.randn(2, 7, 5))
+        >>> mixture.log_prob(torch.randn(2, 7, 3)).shape
+        torch.Size([2, 7])
+    """
+
+    def __init__(self, inputs: int, outputs: int, groups: int = 2, experts: int = 3) -> None:
+        super().__init__()
+        self.groups, self.outputs = groups, outputs
+        count = groups * experts
+        # Each expert's mean is an offset from a shared one, so that all of them learn from all the data.
+        self.sizes = [groups, count, outputs, count * outputs]
+        self.from_input = nn.Linear(inputs, sum(self.sizes))
+        self.from_feedback = nn.Linear(2 * outputs, sum(self.sizes), bias=False)
+        self.factors = nn.Parameter(torch.zeros(count, outputs, outputs))
+
+    @property
+    def whitening(self) -> Tensor:
+        # The bound keeps an expert from collapsing onto a value that many units share.
+        diagonal = 2.5 * torch.tanh(self.factors.diagonal(dim1=-2, dim2=-1) * 1.5)
+        return self.factors.tril(-1) + torch.diag_embed(diagonal.exp())
+
+    def forward(self, inputs: Tensor, feedback: Tensor | None = None) -> Mixture:
+        """The distribution at each step of `inputs` (batch, steps, inputs).
+
+        `feedback` (batch, steps, outputs) holds the true outputs, for the first phase of training. Without it, the
+        model's own predictions are fed back.
+        """
+        driven = self.from_input(inputs)
+        if feedback is None:
+            feedback = self._predictions(driven.detach())
+        earlier = nn.functional.pad(feedback, (0, 0, 2, 0))
+        looped = self.from_feedback(torch.cat([earlier[:, 1:-1], earlier[:, :-2]], -1))
+        top, gates, shared, offsets = (driven + looped).split(self.sizes, -1)
+        log_weights = top.log_softmax(-1)[..., None] + gates.unflatten(-1, (self.groups, -1)).log_softmax(-1)
+        means = shared[..., None, :] + 0.3 * offsets.unflatten(-1, (-1, self.outputs))
+        return Mixture(log_weights.flatten(-2), means, self.whitening)
+
+    @torch.no_grad()
+    def _predictions(self, driven: Tensor) -> Tensor:
+        batch, weight = len(driven), self.from_feedback.weight.T
+        means = [driven.new_zeros(batch, self.outputs)] * 2
+        for step in driven.unbind(1):
+            top, gates, shared, offsets = step.addmm(torch.cat([means[-1], means[-2]], 1), weight).split(self.sizes, 1)
+            weights = top.softmax(1)[..., None] * gates.view(batch, self.groups, -1).softmax(2)
+            offset = (weights.view(batch, -1, 1) * offsets.view(batch, -1, self.outputs)).sum(1)
+            means.append(shared.add(offset, alpha=0.3))
+        return torch.stack(means[2:], 1)

@@ -1,0 +1,35 @@
+"""The likelihood target cost (Lessac 3.4)."""
+
+import torch
+from torch import Tensor, nn
+
+from torchtts.nn.hme import Mixture
+
+
+class TargetCost(nn.Module):
+    """The exact negative log likelihood of candidates under a mixture, as matrix products.
+
+    With P an expert's precision and m its mean, log N(y) = y.Pm - y.Py / 2 - m.Pm / 2 + constant. The second term is
+    the same for every target, so `unit_features` computes it once for each unit.
+
+    Example:
+        >>> mixture = Mixture(torch.zeros(1, 1), torch.zeros(1, 1, 2), torch.eye(2)[None])
+        >>> candidates = torch.tensor([[[0.0, 0.0], [1.0, 1.0]]])
+        >>> TargetCost()(mixture, TargetCost.unit_features(candidates, mixture.whitening))
+        tensor([[1.8379, 2.8379]])
+    """
+
+    @staticmethod
+    def unit_features(units: Tensor, whitening: Tensor) -> Tensor:
+        """(..., outputs) to (..., outputs + experts)."""
+        return torch.cat([units, -0.5 * torch.einsum("...d,kde->...ke", units, whitening).square().sum(-1)], -1)
+
+    def forward(self, mixture: Mixture, candidates: Tensor) -> Tensor:
+        """Costs (..., candidates) of `unit_features` (..., candidates, outputs + experts)."""
+        pulled = torch.einsum("...kd,kde->...ke", mixture.means, mixture.whitening @ mixture.whitening.mT)
+        constant = mixture.log_scales - 0.5 * (pulled * mixture.means).sum(-1)
+        own_term = torch.eye(constant.shape[-1], device=pulled.device).expand(*constant.shape, -1)
+        terms = torch.cat([pulled, own_term], -1) @ candidates.mT + constant[..., None]
+        best = terms.amax(-2, keepdim=True)
+        # Far smaller terms add nothing, and their exponentials would be slow subnormal numbers.
+        return -(best[..., 0, :] + (terms - best).clamp(min=-30).exp().sum(-2).log())

@@ -1,0 +1,1 @@
+"""Phrasing, accents, pauses and acoustic targets."""

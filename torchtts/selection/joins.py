@@ -1,0 +1,84 @@
+"""The cost of joining two units (Lessac 4.4, Toshiba 2.2)."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import torch
+from torch import Tensor
+from torch.nn.functional import pad
+
+from torchtts.functional import ragged
+from torchtts.parts import Parts
+from torchtts.phones import PHONES, has
+from torchtts.prosody.acoustic import CEPSTRA, EARLY
+from torchtts.prosody.targets import Targets
+from torchtts.selection.inventory import EDGE_F0, EDGE_VOICED
+
+# How much a join shows in each kind of sound.
+_SONORITY = {"vowel": 1.0, "glide": 1.0, "liquid": 0.9, "nasal": 0.6, "voiced": 0.4, "fricative": 0.2, "stop": 0.1}
+
+
+@dataclass(frozen=True)
+class JoinCost:
+    """The weighted distance between the sounds on both sides, plus a penalty unless the units were neighbours.
+
+    Attributes:
+        spectrum, level, slope, f0, voicing, channel: weights of the parts of `Inventory.edges`.
+        penalty: for any join; sonorant: more between two vowels, and less as the sounds are less sonorous;
+        boundary: more between two phones than within one.
+        adaptive: the power to which the HME's precision scales each cepstral weight.
+    """
+
+    spectrum: float = 0.5
+    level: float = 0.3
+    slope: float = 1.0
+    f0: float = 25.0
+    voicing: float = 2.0
+    channel: float = 2.0
+    penalty: float = 0.5
+    sonorant: float = 2.0
+    boundary: float = 1.0
+    adaptive: float = 0.25
+
+    def weights(self, parts: Parts, targets: Targets) -> Tensor:
+        """(batch, half-phones, columns) for the join before each half-phone."""
+        phone = targets.phone
+        base = [self.level] + [self.spectrum] * (CEPSTRA - 1) + [self.slope] * 8 + [self.f0, self.voicing, self.channel]
+        weights = targets.duration.new_tensor(base).repeat(*phone.shape, 1)
+        if targets.mixture is not None and self.adaptive:
+            weights[..., :CEPSTRA] *= (targets.mixture.variances()[..., EARLY] / 0.3) ** (-self.adaptive / 2)
+        return weights * ~_within_pause(phone)[..., None]
+
+    def penalties(self, targets: Targets) -> Tensor:
+        """(batch, half-phones) for the join before each half-phone."""
+        phone = targets.phone
+        sonority = ragged.rows(_sonority(phone.device), phone)
+        between = torch.arange(phone.shape[1], device=phone.device) % 2 == 0
+        penalty = self.penalty + self.sonorant * sonority * pad(sonority, (1, -1)) + self.boundary * between
+        return penalty * ~_within_pause(phone)
+
+
+def edge_points(parts: Parts, epochs: Tensor, weights: Tensor) -> Tensor:
+    """The weighted sound at `epochs` (..., candidates), as (..., candidates, columns). `weights` is (..., columns)."""
+    points = ragged.rows(parts.inventory.edges, epochs).float()
+    # Across a voiceless sound, a step in F0 matters less.
+    points[..., EDGE_F0] *= 0.5 + 0.5 * points[..., EDGE_VOICED]
+    return points.mul_(weights[..., None, :])
+
+
+def pairwise_distances(starts: Tensor, ends: Tensor) -> Tensor:
+    """(batch, to, columns) and (batch, from, columns) to (batch, to, from), by one matrix product."""
+    centre = ends[:, :1]
+    starts, ends = starts - centre, ends - centre
+    squares = starts.square().sum(2, keepdim=True) + ends.square().sum(2)[:, None]
+    return squares.baddbmm_(starts, ends.mT, alpha=-2).clamp_(min=1e-6).sqrt_()
+
+
+def _within_pause(phone: Tensor) -> Tensor:
+    return (phone == 0) & (pad(phone, (1, -1)) == 0)
+
+
+@cache
+def _sonority(device: torch.device) -> Tensor:
+    values = [next((value for trait, value in _SONORITY.items() if has(phone, trait)), 0.0) for phone in PHONES]
+    return torch.tensor(values, device=device)

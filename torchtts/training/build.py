@@ -1,0 +1,195 @@
+"""From recordings to a voice."""
+
+import json
+import os
+import warnings
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import asdict, replace
+from functools import cache
+from pathlib import Path
+
+import torch
+from torch import Tensor
+
+from torchtts import ranks
+from torchtts.annotation.alignment import confidence
+from torchtts.annotation.measures import measure
+from torchtts.annotation.screening import Verdict
+from torchtts.annotation.takes import Take
+from torchtts.annotation.variants import transcript
+from torchtts.corpus.check import Checked
+from torchtts.corpus.edits import FOLDER, Edits
+from torchtts.corpus.layouts import Corpus, nothing_usable
+from torchtts.errors import Error, warn
+from torchtts.files import read_text, write_text
+from torchtts.loading import derive_tables, find_device
+from torchtts.methods import METHODS
+from torchtts.progress import progress, tell
+from torchtts.storage import TABLES, Manifest, Stored, install, write_audio, write_tensors, write_voice
+from torchtts.training.assembly import assemble, judge
+from torchtts.training.labelling import Labeller
+from torchtts.training.models import train_models
+from torchtts.training.sounds import Sounds
+from torchtts.training.sources import open_corpus, usable
+from torchtts.training.workspace import Workspace, digest, file_digest
+from torchtts.voice import Voice
+
+_SAMPLE = "This is how the new voice sounds. Can you understand it?"
+
+
+def build_voice(
+    corpus: str | os.PathLike[str],
+    output: str | os.PathLike[str],
+    holdout: int | None = None,
+    *,
+    methods: Sequence[str] | None = None,
+    sample_rate: int | None = None,
+    lexicon: str | os.PathLike[str] | None = None,
+    device: str | torch.device = "cpu",
+    fresh: bool = False,
+) -> Voice:
+    """Build a voice into the folder `output`, and load it.
+
+    Args:
+        corpus: a folder of recordings with their texts, or a voice to rebuild.
+        holdout: keep every so many recordings out of all training, for `torchtts evaluate`.
+        methods: train only for these and "hybrid"; by default for all.
+        sample_rate: by default, the lowest standard rate that holds the recordings' bandwidth.
+        lexicon: a file of pronunciations, which the voice keeps.
+        fresh: reuse nothing of an earlier build from `output`.work.
+    """
+    opened = open_corpus(Path(corpus), None if lexicon is None else Path(lexicon))
+    return build(opened, Path(output), holdout, methods=methods, sample_rate=sample_rate, device=device, fresh=fresh)
+
+
+def build(
+    corpus: Corpus,
+    output: Path,
+    holdout: int | None = None,
+    *,
+    methods: Sequence[str] | None = None,
+    sample_rate: int | None = None,
+    device: str | torch.device = "cpu",
+    fresh: bool = False,
+) -> Voice:
+    """`build_voice` for a corpus that is already open."""
+    if unknown := set(methods or ()) - set(METHODS):
+        raise Error(f'There is no method "{min(unknown)}". The methods are {", ".join(METHODS)}.')
+    if sample_rate is not None and not 8000 <= sample_rate <= 96_000:
+        raise Error(f"A voice's sample rate must be from 8000 to 96000, not {sample_rate}.")
+    names = [name for name in METHODS if methods is None or name in methods or name == "hybrid"]
+    output, place = output.resolve(), find_device(device)
+    _check_output(output, corpus)
+    key = _key(corpus.holding_out(holdout), holdout, names, sample_rate)
+    try:
+        with Workspace.locked(output.with_name(f"{output.name}.work"), fresh=fresh) as work:
+            if ranks.gather(not fresh and _is_current(output, key))[0]:
+                tell(f"{output} is up to date.")
+                return Voice.load(output, place)
+            checked = usable(corpus, work)
+            checked.corpus = checked.corpus.holding_out(holdout)
+            for message in checked.warnings():
+                warn(message)
+            manifest = Manifest(sample_rate or checked.sample_rate, 0, 0.0, names, key, about=corpus.about, lexicon=corpus.lexicon.entries)
+            with torch.random.fork_rng(devices=[]), torch.enable_grad():
+                _run(checked, manifest, place, work, output)
+            ranks.gather(None)
+            voice = Voice.load(output, place)
+            if work.logs and work.logs.exists():
+                _log_sample(voice, work.logs)
+            return voice
+    except OSError as error:
+        raise Error(f"Cannot build {output}: {error.strerror or error}. Mend that and build again to resume.") from error
+
+
+def _run(checked: Checked, manifest: Manifest, device: torch.device, work: Workspace, output: Path) -> None:
+    corpus = checked.corpus
+    sounds = Sounds.read(corpus.recordings, manifest.sample_rate, conditioned=corpus.conditioned)
+    if not sounds.trainable:
+        raise Error("Every usable recording is held out. Hold out fewer.")
+    work.held_out = frozenset(sounds.keys) - set(sounds.data)
+    transcripts = [transcript(checked.utterances[recording.id]) for recording in corpus.recordings]
+    labeller = Labeller(sounds, device, work)
+    alignments, aligner = labeller.align(transcripts)
+    marks, inverted, marker = labeller.mark()
+    verdicts = judge(checked, sounds, transcripts, alignments)
+    takes, audio = assemble(sounds, transcripts, alignments, verdicts, marks, None if corpus.conditioned else inverted)
+    used, keys = [index for index, take in enumerate(takes) if take.is_used], sounds.keys
+    del sounds, labeller
+    report = _report(checked, takes, verdicts)
+    if not used:
+        raise nothing_usable(replace(corpus, skipped=corpus.skipped | {take.id: take.left_out for take in takes}))
+
+    manifest.samples, manifest.usual_f0, manifest.rule_probabilities = len(audio), 1 / marker["usual_period"], aligner["priors"]
+    measures = [measure(takes[index], audio, manifest.sample_rate, manifest.usual_f0) for index in progress(used, "Measuring")]
+    expected = [transcripts[index].sentence for index in used]
+    models = train_models(manifest, [takes[i] for i in used], [keys[i] for i in used], expected, measures, audio, device, work)
+    models |= {name: value for name, value in (aligner | marker).items() if isinstance(value, Tensor)}
+    if ranks.rank() == 0:
+        assert work.folder
+        folder = work.folder / "voice"
+        write_tensors(folder / "cache" / TABLES, derive_tables(manifest, takes, audio, models, measures))
+        write_audio(folder / "cache" / "audio.wav", audio, manifest.sample_rate, "WAV")
+        write_audio(folder / manifest.audio, audio, manifest.sample_rate, "FLAC")
+        _keep_corrections(corpus, folder)
+        write_text(folder / "report.json", json.dumps(report, indent=1) + "\n")
+        write_voice(folder, manifest, takes, models)
+        install(folder, output)
+        for row in report["skipped"][:20]:
+            tell(f"Left out {row['id']}: {row['reason']}")
+        tell(f"Built {output} from {len(used)} recordings, leaving out {len(report['skipped'])}. See its report.json.")
+
+
+def _keep_corrections(corpus: Corpus, folder: Path) -> None:
+    if corpus.edits != Edits():
+        corpus.edits.save(folder)
+    for recording in corpus.recordings:
+        if recording.labels:
+            write_text(folder / FOLDER / f"{recording.id}{recording.labels.suffix}", read_text(recording.labels))
+
+
+def _report(checked: Checked, takes: Sequence[Take], verdicts: Sequence[Verdict]) -> dict[str, list]:  # type: ignore[type-arg]
+    skipped = checked.corpus.skipped | {take.id: take.left_out for take in takes if take.left_out}
+    return {
+        "used": [take.id for take in takes if take.is_used],
+        "held_out": [take.id for take in takes if take.held_out],
+        "skipped": [{"id": name, "reason": reason} for name, reason in skipped.items()],
+        "partly_used": [{"id": t.id, "reason": "; ".join(v.notes)} for t, v in zip(takes, verdicts, strict=True) if v.notes],
+        "guessed": [{"word": word, "phones": phones} for word, phones in checked.guessed().items()],
+        "confidence": [{"id": t.id, "confidence": round(float(confidence(t.misfit).mean()), 3)} for t in takes if len(t.misfit)],
+        "warnings": checked.warnings(),
+    }
+
+
+def _check_output(output: Path, corpus: Corpus) -> None:
+    root = corpus.root.resolve()
+    if output.exists() and not _is_voice(output) and (output.is_file() or any(output.iterdir())):
+        raise Error(f"{output} exists and is not a voice, so it is left alone. Choose a new or empty folder.")
+    if (output.is_relative_to(root) or root.is_relative_to(output)) and not (corpus.conditioned and output == root):
+        raise Error(f"{output} and the corpus {root} lie within each other. Build into a folder outside the corpus.")
+
+
+def _is_voice(folder: Path) -> bool:
+    """Even a damaged one."""
+    return (folder / "voice.json").is_file() and any((folder / f"{name}.safetensors").is_file() for name in ("models", "labels"))
+
+
+def _key(corpus: Corpus, *settings: object) -> str:
+    contents = cache(file_digest)
+    recordings = [(r.id, r.text, contents(r.path), r.start, r.end, r.held_out) for r in corpus.recordings]
+    corrections = {name: contents(path) for name, path in corpus.corrections.items()}
+    return digest(recordings, corrections, corpus.skipped, corpus.lexicon.entries, asdict(corpus.edits), corpus.about, settings)
+
+
+def _is_current(output: Path, key: str) -> bool:
+    with suppress(Error):
+        return Stored(output).manifest.build == key
+    return False
+
+
+def _log_sample(voice: Voice, logs: Path) -> None:
+    from torch.utils.tensorboard import SummaryWriter
+
+    with SummaryWriter(logs / "voice") as writer, warnings.catch_warnings(action="ignore"):
+        writer.add_audio("sample", voice.synthesize(_SAMPLE).audio.cpu(), sample_rate=voice.sample_rate)

@@ -1,0 +1,73 @@
+"""Train what speaks, from labelled takes."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import torch
+from torch import Tensor
+
+from torchtts.annotation.intonation import label_intonation, phone_indices
+from torchtts.annotation.measures import Measures
+from torchtts.annotation.takes import Take
+from torchtts.interchange import sentence_to_json
+from torchtts.loading import load_phrasing
+from torchtts.methods import METHODS
+from torchtts.nn.weights import named
+from torchtts.phones import PHONES
+from torchtts.storage import Manifest
+from torchtts.training.labelling import embedded
+from torchtts.training.phrasing import train_phrasing
+from torchtts.training.workspace import Result, Workspace, digest
+from torchtts.utterance import Sentence
+
+_ENOUGH_QUESTIONS = 100
+WARM_START = 20 * 60  # With fewer seconds than this, the HME starts from the embedded voice's.
+
+
+def train_models(
+    manifest: Manifest,
+    takes: Sequence[Take],
+    keys: Sequence[str],
+    expected: Sequence[Sentence],
+    measures: Sequence[Measures],
+    audio: Tensor,
+    device: torch.device,
+    work: Workspace,
+) -> dict[str, Tensor]:
+    """Label the takes' intonation, fill in the manifest, and return the models' tensors.
+
+    `keys` are those of the takes' audio, and `expected` their sentences as the front end gave them.
+    """
+    data = {
+        key + digest(sentence_to_json(take.sentence), take.edges.tolist()): take.samples / manifest.sample_rate
+        for key, take in zip(keys, takes, strict=True)
+    }
+    acoustics = [item.acoustics for item in measures]
+    label_intonation(takes, acoustics)
+    counts = Counter(torch.cat([phone_indices(take)[take.misfit.isfinite()] for take in takes]).tolist())
+    manifest.phone_counts = {phone: counts[index] for index, phone in enumerate(PHONES)}
+    manifest.knows_questions = sum(take.sentence.words[-1].boundary == "H-H%" for take in takes) >= _ENOUGH_QUESTIONS
+
+    models, phrasing_key = work.model("phrasing", (), data, lambda: train_phrasing([take.sentence for take in takes], expected))
+    manifest.pauses, manifest.pronunciations = models["pauses"], models["pronunciations"]
+
+    def predicted() -> list[Take]:
+        from torchtts.training.acoustic import as_predicted
+
+        return as_predicted(takes, load_phrasing(manifest, models))
+
+    def train_hme() -> Result:
+        from torchtts.training.acoustic import train_acoustic
+
+        start = embedded().models if sum(data.values()) < WARM_START else None
+        return named(train_acoustic(predicted(), acoustics, device, work.logs, start), "acoustic.")
+
+    def train_extra(name: str) -> Result:
+        from torchtts.training.classic import TRAINERS, Material
+
+        return TRAINERS[name](Material(predicted(), measures, audio, manifest.sample_rate))
+
+    models = models | work.model("HME", phrasing_key, data, train_hme)[0]
+    for name in sorted({name for method in manifest.methods for name in METHODS[method].needs}):
+        models |= work.model(name, phrasing_key, data, lambda name=name: train_extra(name))[0]  # type: ignore[misc]
+    return {name: value for name, value in models.items() if isinstance(value, Tensor)}

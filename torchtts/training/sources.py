@@ -1,0 +1,40 @@
+"""What a build can start from: a folder of recordings, or a voice."""
+
+from pathlib import Path
+
+from torchtts.corpus.check import LONG, Checked, check
+from torchtts.corpus.edits import Edits
+from torchtts.corpus.layouts import Corpus, Recording, find_corrections, nothing_usable, read_corpus
+from torchtts.storage import Stored
+from torchtts.text.lexicon import Lexicon
+from torchtts.training.workspace import Workspace
+
+
+def open_corpus(path: Path, lexicon: Path | None = None) -> Corpus:
+    corpus = _voice_as_corpus(Stored(path)) if (path / "voice.json").is_file() else read_corpus(path)
+    if lexicon:
+        corpus.lexicon |= Lexicon.load(lexicon)
+    return corpus
+
+
+def usable(corpus: Corpus, work: Workspace) -> Checked:
+    """The checked corpus, with long recordings cut into sentences."""
+    checked = check(corpus)
+    if any(sound.seconds > LONG for sound in checked.sounds.values()):
+        from torchtts.training.cutting import cut_long_recordings
+
+        checked = cut_long_recordings(checked, work)
+    if not checked.corpus.recordings:
+        raise nothing_usable(checked.corpus)
+    return checked
+
+
+def _voice_as_corpus(voice: Stored) -> Corpus:
+    manifest = voice.manifest
+    corpus = Corpus(voice.path, lexicon=Lexicon.from_json(manifest.lexicon), conditioned=True, about=dict(manifest.about))
+    corpus.edits, corpus.corrections = Edits.load(voice.path), find_corrections(voice.path)
+    for take in voice.takes:
+        start, end = take.start / manifest.sample_rate, (take.start + take.samples) / manifest.sample_rate
+        corpus.recordings.append(corpus.edited(Recording(take.id, voice.audio_file, take.text, start, end, take.offset, take.held_out)))
+        corpus.listed[take.id] = take.text
+    return corpus

@@ -1,0 +1,1 @@
+"""From units or frames to samples."""

@@ -1,0 +1,121 @@
+"""Join units pitch-synchronously, changing as little as the method asks for."""
+
+import math
+from dataclasses import dataclass
+
+import torch
+from torch import Tensor
+
+from torchtts.functional import ragged
+from torchtts.functional.overlap_add import overlap_add
+from torchtts.parts import Parts
+from torchtts.prosody.script import halves
+from torchtts.prosody.targets import SEMITONE, Targets
+from torchtts.selection.inventory import BANDS, EDGE_F0, Selection
+from torchtts.waveform.cycles import Cycles, lay_out, repeat, spread_steps
+from torchtts.waveform.fusing import Fusion, periods
+from torchtts.waveform.rendered import Rendered
+
+_LOG_AMPLITUDE = 0.5 / math.sqrt(BANDS)  # For each unit of cepstral coefficient 0.
+
+
+@dataclass(frozen=True)
+class Concatenation:
+    """Attributes:
+    f0, duration: the share of a unit's distance from its target that is corrected.
+    tolerance: the factor by which a unit may be shorter or longer than its target without any change.
+    smoothing: cycles on each side of a join over which steps in F0 and level are spread.
+    """
+
+    f0: float = 0.0
+    duration: float = 0.0
+    tolerance: float = 1.0
+    smoothing: int = 0
+    level: float = 0.7
+    fusion: Fusion = Fusion()
+
+    def __call__(self, parts: Parts, targets: Targets, selection: Selection | None) -> Rendered:
+        assert selection is not None
+        inventory, script = parts.inventory, targets.script
+        cycles = lay_out(parts, targets, selection)
+        weights = self.fusion.unit_weights(parts, targets, selection)
+        shift = self._pitch_change(parts, targets, cycles)
+        density = cycles.of(self._stretch(parts, targets, selection)) * shift.exp()
+        gain = self._gain(parts, targets, selection, weights, cycles)
+        if self.smoothing:
+            steps = spread_steps(cycles, inventory.edges[:, EDGE_F0], self.smoothing, 0.4, inventory.voiced)
+            shift = shift + steps * (cycles.voiced & cycles.of((targets.phone > 0) & ~halves(script.rise))) * (1 - self.f0)
+        source, number = repeat(cycles, density, targets.phone.shape[1])
+        cycles, shift, gain = cycles.pick(source), shift.index_select(0, source), gain.index_select(0, source)
+
+        marks, before, after = periods(inventory, cycles.epoch)
+        lengths = (after * (-shift).exp()).round().int().clamp(min=1)
+        # Noise repeated exactly would buzz, so its repeats come from a little to one side.
+        marks = marks + ((cycles.epoch * 7919 + number * 104_729) % after - after // 2).int() * (~cycles.voiced & (number > 0))
+        wave = overlap_add(inventory.audio, marks, before, after, lengths)
+        starts = lengths.cumsum(0) - lengths
+        fused, corrections = self.fusion.corrections(parts, targets, selection, weights, cycles)
+        size = corrections.shape[1]
+        places = starts[fused, None] + torch.arange(-size // 2, size // 2, device=wave.device)
+        wave.index_put_((places.clamp(0, len(wave) - 1).flatten(),), corrections.flatten(), accumulate=True)
+
+        tally = torch.stack([lengths.long(), cycles.voiced.long(), torch.zeros_like(starts).index_fill(0, fused, 1)], 1)
+        tally = tally.new_zeros(targets.phone.numel(), 3).index_add(0, cycles.half, tally).view(*targets.phone.shape, 3)
+        gaps = _gaps(targets, tally[..., 0], parts.sample_rate)
+        audio = _place(wave, lengths, gain / 32768, cycles.of(gaps.flatten().cumsum(0).view_as(gaps) - gaps), gaps.sum())
+        return Rendered(audio, tally[..., 0] + gaps, weights, tally[..., 1:])
+
+    def _pitch_change(self, parts: Parts, targets: Targets, cycles: Cycles) -> Tensor:
+        """(cycles,) in log F0."""
+        script = targets.script
+        points = torch.nn.functional.pad(targets.log_f0.flatten(1), (1, 1), mode="replicate")
+        points = (points / SEMITONE * 4).round() * (SEMITONE / 4)  # Rounding errors must not move a cycle.
+        around, position = cycles.of(points.unfold(1, 4, 2)), 2 * cycles.place + 0.5
+        left, right = (around.gather(1, position.long()[:, None] + step)[:, 0] for step in (0, 1))
+        own = parts.inventory.edges[cycles.epoch, EDGE_F0].float() + math.log(parts.usual_f0)
+        share = cycles.of(torch.where(halves(script.rise), 1.0, self.f0))
+        change = share * (left.lerp(right, position.frac()) - own).clamp(-0.7, 0.7) + SEMITONE * cycles.of(halves(script.pitch))
+        return change * (cycles.voiced & cycles.of(targets.phone > 0))
+
+    def _stretch(self, parts: Parts, targets: Targets, selection: Selection) -> Tensor:
+        """(batch, half-phones) factors on duration."""
+        epochs = parts.inventory.epochs
+        seconds = (ragged.rows(epochs, selection.last) - ragged.rows(epochs, selection.first)) / parts.sample_rate
+        wanted, allowed = (targets.duration / seconds).log(), math.log(self.tolerance)
+        change = (self.duration * (wanted - wanted.clamp(-allowed, allowed)).clamp(-1.0, 1.0) * 16).round() / 16
+        return torch.where(targets.phone > 0, change.exp() / halves(targets.script.rate), 1.0)
+
+    def _gain(self, parts: Parts, targets: Targets, selection: Selection, weights: Tensor, cycles: Cycles) -> Tensor:
+        """(cycles,) factors on amplitude."""
+        inventory = parts.inventory
+        # Noise cannot be averaged, so a voiceless unit only takes the mean power of the N best.
+        acoustics = ragged.rows(inventory.acoustics, selection.units)
+        level = (acoustics[..., 0] + acoustics[..., 13]) * (parts.acoustic.scale[0] * _LOG_AMPLITUDE)
+        power = ((level - level[..., :1]).exp() * weights).sum(-1) / weights.sum(-1)
+        change = 0.5 * cycles.of(power.log().clamp(-1.4, 1.4)) * ~cycles.voiced
+        is_pause = cycles.of(targets.phone == 0)
+        if self.smoothing:
+            steps = spread_steps(cycles, inventory.edges[:, 0], self.smoothing, 0.5 / _LOG_AMPLITUDE, inventory.voiced)
+            change = change + self.level * _LOG_AMPLITUDE * steps * ~is_pause
+        # A pause's edges fade to nothing where they meet its silence.
+        edge = torch.where(cycles.half % 2 == 0, 1 - cycles.place, cycles.place)
+        is_inmost = torch.where(cycles.half % 2 == 0, cycles.half != cycles.half.roll(-1), cycles.half != cycles.half.roll(1))
+        fade = torch.where(is_pause, (2 * edge).clamp(max=1) * ~is_inmost, 1.0)
+        return change.exp() * fade * cycles.of(halves(targets.script.volume))
+
+
+def _gaps(targets: Targets, lengths: Tensor, sample_rate: int) -> Tensor:
+    """(batch, half-phones) samples of silence after each: what each pause still lacks, in its middle."""
+    script = targets.script
+    lacking = (script.silence * sample_rate).round().long() - lengths.unflatten(1, (-1, 2)).sum(2)
+    lacking = lacking.clamp(min=0) * ((script["phone"] == 0) & script.mask)
+    return torch.stack([lacking, torch.zeros_like(lacking)], 2).flatten(1)
+
+
+def _place(wave: Tensor, lengths: Tensor, gain: Tensor, delay: Tensor, silence: Tensor) -> Tensor:
+    """Scale `wave` by a gain that glides from cycle to cycle, and move each cycle `delay` samples later."""
+    cycle, offset = ragged.expand(lengths, len(wave))
+    slope = (gain.roll(-1) - gain) / lengths
+    wave = wave * gain.index_select(0, cycle).addcmul_(slope.index_select(0, cycle), offset)
+    places = torch.arange(len(wave), device=wave.device) + delay.index_select(0, cycle)
+    return wave.new_zeros(len(wave) + int(silence)).scatter_(0, places, wave)

@@ -1,0 +1,102 @@
+"""Lay the chosen units out as cycles, and decide each cycle's length, level and repeats."""
+
+from dataclasses import dataclass, fields
+
+import torch
+from torch import Tensor
+from torch.nn.functional import pad
+
+from torchtts.functional import ragged
+from torchtts.parts import Parts
+from torchtts.prosody.script import halves
+from torchtts.prosody.targets import Targets
+from torchtts.selection.inventory import Selection
+
+_EPOCH = 0.005
+_ONE = 1 << 12  # Repeats are summed in fixed point, so that a sentence comes out the same in any batch.
+
+
+@dataclass(frozen=True)
+class Cycles:
+    """The cycles of a whole batch, one sentence after another. Every field is (cycles,).
+
+    Attributes:
+        half: its half-phone, counted through the padded batch.
+        place: how far through that half-phone it lies, from 0 to 1.
+        epoch: where it comes from; voiced: whether it is a glottal cycle.
+        since, until: how many cycles lie between it and the join before it, and the one after it.
+        ended, resumed: the epoch at which the run before its own ended, and that at which the next begins.
+    """
+
+    half: Tensor
+    place: Tensor
+    epoch: Tensor
+    voiced: Tensor
+    since: Tensor
+    until: Tensor
+    ended: Tensor
+    resumed: Tensor
+
+    def pick(self, index: Tensor) -> "Cycles":
+        return Cycles(*(getattr(self, field.name).index_select(0, index) for field in fields(self)))
+
+    def of(self, values: Tensor) -> Tensor:
+        """Each cycle's share of `values` (batch, half-phones, ...)."""
+        return values.flatten(0, 1).index_select(0, self.half)
+
+
+def lay_out(parts: Parts, targets: Targets, selection: Selection) -> Cycles:
+    script, first = targets.script, selection.first.long()
+    counts = selection.last - first
+    step = torch.arange(counts.shape[1], device=counts.device)
+    # Of a pause, only the edges next to speech are heard, and no more of them than fits. Each keeps one silent cycle.
+    is_pause, is_outer = targets.phone == 0, (step == 0) | (step == 2 * script.lengths[:, None] - 1)
+    room = torch.where(is_outer, 1, (halves(script.silence) / (2.5 * _EPOCH)).long().clamp(min=1))
+    heard = torch.where(is_pause, torch.minimum(counts, room), counts) * targets.mask
+    first = first + (counts - heard) * (step % 2)
+    half, offset = ragged.expand(heard.flatten())
+    epoch = first.flatten().index_select(0, half) + offset
+    index = torch.arange(len(epoch), device=epoch.device)
+    opens = (epoch != epoch.roll(1) + 1) | (half % len(step) == 0)
+    run_start = torch.where(opens, index, 0).cummax(0).values
+    run_end = torch.where(opens.roll(-1), index, len(index)).flip(0).cummin(0).values.flip(0)
+    return Cycles(
+        half=half,
+        place=(offset + 0.5) / heard.flatten().index_select(0, half),
+        epoch=epoch,
+        voiced=parts.inventory.voiced.index_select(0, epoch),
+        since=index - run_start,
+        until=run_end - index,
+        ended=epoch.roll(1).index_select(0, run_start) + 1,
+        resumed=epoch.roll(-1).index_select(0, run_end),
+    )
+
+
+def spread_steps(cycles: Cycles, track: Tensor, reach: int, most: float, counts: Tensor) -> Tensor:
+    """What to add to each cycle so that `track` (epochs,) has no step at a join, but a slope over `reach` cycles.
+
+    Steps count only between epochs where `counts` (epochs,) is true, and only up to `most`.
+    """
+
+    def step(left: Tensor, right: Tensor) -> Tensor:
+        size = track[right].float() - track[left].float()
+        return size.clamp(-most, most) * (counts[left] & counts[right])
+
+    room = (cycles.since + cycles.until + 1).clamp(max=reach)
+    behind = step(cycles.ended, cycles.epoch - cycles.since) * (1 - (cycles.since + 0.5) / room).clamp(min=0)
+    ahead = step(cycles.epoch + cycles.until + 1, cycles.resumed) * (1 - (cycles.until + 0.5) / room).clamp(min=0)
+    return (ahead - behind) / 2
+
+
+def repeat(cycles: Cycles, density: Tensor, width: int) -> tuple[Tensor, Tensor]:
+    """Say each cycle `density` (cycles,) times on average. Returns each new cycle's old index and repeat number.
+
+    `width` is the number of half-phones in a row of the batch.
+    """
+    total = pad((density * _ONE).round().long().cumsum(0), (1, 0))
+    index = torch.arange(len(density), device=density.device)
+    at_start = total[torch.where(cycles.half % width == 0, index, 0).cummax(0).values] - _ONE // 2
+    counts = (total[1:] - at_start) // _ONE - (total[:-1] - at_start) // _ONE
+    # However fast the speech, every half-phone keeps a cycle.
+    kept = torch.zeros_like(total).index_add_(0, owner := (cycles.half != cycles.half.roll(1)).cumsum(0), counts)
+    return ragged.expand(torch.where((kept[owner] == 0) & (cycles.half != cycles.half.roll(1)) & (cycles.half % 2 == 1), 1, counts))

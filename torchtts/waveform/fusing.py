@@ -1,0 +1,95 @@
+"""Which cycles are fused, with which others."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import torch
+from torch import Tensor
+
+from torchtts.functional import ragged
+from torchtts.functional.filters import fft_size
+from torchtts.functional.overlap_add import grains
+from torchtts.nn.fusion import SubbandFusion
+from torchtts.parts import Parts
+from torchtts.prosody.targets import Targets
+from torchtts.selection.inventory import Inventory, Selection
+from torchtts.waveform.cycles import Cycles
+
+_LEAST_WEIGHT = 0.04
+
+
+@dataclass(frozen=True)
+class Fusion:
+    """Attributes:
+    share: the weight of each of the next best units, where the optimum's is 1.
+    temperature: the extra cost at which that weight falls by a factor e.
+    misfit: if given, units are fused only as far as the optimum costs more than the best of the others less this.
+    blend: cycles on each side of a join that are fused with what the other side would have been.
+    edges, emphasis: see `SubbandFusion`.
+    """
+
+    share: float = 0.0
+    temperature: float = 1e9
+    misfit: float | None = None
+    blend: int = 0
+    edges: tuple[float, ...] = (1000.0, 2000.0, 4000.0)
+    emphasis: float = 0.0
+
+    def unit_weights(self, parts: Parts, targets: Targets, selection: Selection) -> Tensor:
+        """(batch, half-phones, N), with 1 for the optimum."""
+        extra = selection.costs - selection.costs[..., :1]
+        weights = self.share * torch.exp(-extra.clamp(min=0) / self.temperature)
+        if self.misfit is not None:
+            weights = weights * ((self.misfit - extra) / 2).clamp(0, 1)
+        same_phone = ragged.rows(parts.inventory.phone, selection.units) == targets.phone[..., None]
+        weights = weights * (same_phone & (weights > _LEAST_WEIGHT) & (extra < 100) & (targets.phone > 0)[..., None])
+        weights[..., 0] = 1
+        return weights
+
+    def corrections(
+        self, parts: Parts, targets: Targets, selection: Selection, unit_weights: Tensor, cycles: Cycles
+    ) -> tuple[Tensor, Tensor]:
+        """The indices of the cycles to fuse, and for each what to add around its centre: (fused, window size)."""
+        inventory = parts.inventory
+        # Each other unit gives the cycle at the same place, which repeats or drops cycles as needed.
+        first, last = (cycles.of(ragged.rows(table, selection.units[..., 1:])) for table in (inventory.first, inventory.last))
+        epochs = [cycles.epoch[:, None], first + ((last - first) * cycles.place[:, None]).long()]
+        weights = [cycles.of(unit_weights)]
+        if self.blend:
+            partner, weight = self._across_joins(inventory, targets, selection, cycles)
+            epochs.append(partner[:, None])
+            weights.append((weight * weights[0].sum(1))[:, None])
+        sources = torch.cat(epochs, 1)
+        shares = torch.cat(weights, 1) * ragged.rows(inventory.voiced, sources) * cycles.voiced[:, None]
+        chosen = (shares[:, 1:].sum(1) > _LEAST_WEIGHT).nonzero()[:, 0]
+        size = fft_size(round(2.6 * parts.sample_rate / parts.usual_f0)) // 2 * 2
+        cut = grains(inventory.audio, *periods(inventory, sources[chosen]), size)
+        if not len(chosen):
+            return chosen, cut[:, 0]
+        return chosen, _module(size, parts.sample_rate, self.edges, self.emphasis, parts.device)(cut, shares[chosen]) - cut[:, 0]
+
+    def _across_joins(self, inventory: Inventory, targets: Targets, selection: Selection, cycles: Cycles) -> tuple[Tensor, Tensor]:
+        after = cycles.since <= cycles.until
+        distance = torch.minimum(cycles.since, cycles.until)
+        partner = torch.where(after, cycles.ended + distance, cycles.resumed - 1 - distance)
+        share = (0.5 - 0.5 * (distance + 0.5) / self.blend).clamp(min=0)
+        # The other side's continuation must be the same phone, and this half-phone must touch the join.
+        unit, phone = selection.units[..., 0], targets.phone
+        top = len(inventory.phone) - 1
+        continues = ragged.rows(inventory.phone, (unit.roll(1, 1) + 1).clamp(max=top)) == phone
+        precedes = ragged.rows(inventory.phone, (unit.roll(-1, 1) - 1).clamp(min=0)) == phone
+        continues, precedes = continues & (unit.roll(1, 1) + 1 != unit), precedes & (unit.roll(-1, 1) - 1 != unit)
+        fits = torch.where(after, cycles.of(continues), cycles.of(precedes)) & (cycles.of(phone) > 0)
+        return partner.clamp(0, len(inventory.voiced) - 2), share / (1 - share) * fits
+
+
+def periods(inventory: Inventory, epochs: Tensor) -> tuple[Tensor, Tensor, Tensor]:
+    """The sample at each of `epochs`, and the samples since the epoch before and until the one after."""
+    before, marks, after = (ragged.rows(inventory.epochs, (epochs + step).clamp(min=0)) for step in (-1, 0, 1))
+    return marks, (marks - before).clamp(min=1), (after - marks).clamp(min=1)
+
+
+@cache
+def _module(size: int, sample_rate: int, edges: tuple[float, ...], emphasis: float, device: torch.device) -> SubbandFusion:
+    with torch.device(device):
+        return SubbandFusion(size, sample_rate, edges, emphasis)
