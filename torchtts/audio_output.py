@@ -1,5 +1,6 @@
 """Writing audio files and streams."""
 
+import base64
 import io
 import struct
 from collections.abc import Callable, Iterator
@@ -41,6 +42,10 @@ def pcm(audio: Tensor) -> NDArray[np.int16]:
     return (audio.clamp(-1, 1) * 32767).round().to(torch.int16).cpu().numpy()
 
 
+def pcm_bytes(audio: Tensor) -> bytes:
+    return pcm(audio).astype("<i2").tobytes()
+
+
 def open_ended_wav_header(sample_rate: int) -> bytes:
     fields = (b"RIFF", 0xFFFFFFFF, b"WAVE", b"fmt ", 16, 1, 1, sample_rate, 2 * sample_rate, 2, 16, b"data", 0xFFFFFFFF)
     return struct.pack("<4sI4s4sIHHIIHH4sI", *fields)
@@ -58,7 +63,9 @@ def encoder(target: BinaryIO | Path, sample_rate: int, suffix: str) -> Iterator[
     """Gives a function that appends audio (samples,) to `target`."""
     check_format(suffix, sample_rate)
     kind, coding = _FORMATS[suffix.lower()]
-    with soundfile.SoundFile(target, "w", sample_rate, 1, coding, format=kind) as file:
+    # At a constant bit rate, players know an MP3's length even when it was streamed.
+    settings = {"compression_level": 0.5, "bitrate_mode": "CONSTANT"} if kind == "MP3" else {}
+    with soundfile.SoundFile(target, "w", sample_rate, 1, coding, format=kind, **settings) as file:
 
         def write(audio: Tensor) -> None:
             for block in audio.split(1 << 16):  # The Vorbis encoder crashes on very long blocks.
@@ -87,3 +94,8 @@ def encode(audio: Tensor, sample_rate: int, suffix: str) -> bytes:
     with encoder(buffer, sample_rate, suffix) as write:
         write(audio)
     return buffer.getvalue()
+
+
+def audio_element(audio: Tensor, sample_rate: int) -> str:
+    """An HTML player that holds its own sound."""
+    return f'<audio controls src="data:audio/wav;base64,{base64.b64encode(encode(audio, sample_rate, ".wav")).decode()}"></audio>'

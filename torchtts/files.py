@@ -102,3 +102,11 @@ def replacing(path: Path) -> Iterator[Path]:
 def write_text(path: Path, text: str) -> None:
     with replacing(path) as temporary:
         temporary.write_text(text, "utf-8", errors="replace", newline="\n")
+
+
+def write_durably(path: Path, data: bytes) -> None:
+    """For what a person made: it is on the disk, not in a buffer, when this returns."""
+    with replacing(path) as temporary, temporary.open("wb") as file:
+        file.write(data)
+        file.flush()
+        os.fsync(file.fileno())

@@ -19,7 +19,10 @@ from torchtts.prosody.acoustic import AcousticModel
 from torchtts.prosody.phrasing import Phrasing
 from torchtts.ranks import own_device
 from torchtts.selection.inventory import Inventory
-from torchtts.selection.tables import unit_tables
+from torchtts.selection.tables import cluster_tables, frame_table, unit_tables
+from torchtts.methods import METHODS
+from torchtts.nn.trees import Trees
+from torchtts.progress import progress
 from torchtts.storage import TABLES, Manifest, Stored, write_tensors
 
 
@@ -50,7 +53,18 @@ def derive_tables(manifest: Manifest, takes: Sequence[Take], audio: Tensor, mode
     """Everything that is only kept for speed."""
     with torch.device("cpu"), torch.no_grad():
         model = restore(AcousticModel, models, "acoustic.")
-        return unit_tables(takes, measures, model, manifest.sample_rate, manifest.usual_f0)
+        tables = unit_tables(takes, measures, model, manifest.sample_rate, manifest.usual_f0)
+        if "cluster" in manifest.methods:
+            tables |= cluster_tables(takes, Trees.named(models, "clusters."))
+        if "trajectory" in manifest.methods:
+            tables |= frame_table(takes, measures, manifest.samples, manifest.sample_rate)
+        return tables
+
+
+def measure_used(manifest: Manifest, takes: Sequence[Take], audio: Tensor) -> list[Measures]:
+    frames = any("frames" in METHODS[name].needs for name in manifest.methods if name in METHODS)
+    used = progress([take for take in takes if take.is_used], "Measuring the recordings")
+    return [measure(take, audio, manifest.sample_rate, manifest.usual_f0, trajectory=frames) for take in used]
 
 
 def _tables(stored: Stored) -> dict[str, Tensor]:
@@ -60,7 +74,7 @@ def _tables(stored: Stored) -> dict[str, Tensor]:
             return load_file(path)
     manifest, audio = stored.manifest, stored.audio
     with stored.reading("labels.safetensors"), torch.device("cpu"):
-        measures = [measure(take, audio, manifest.sample_rate, manifest.usual_f0) for take in stored.takes if take.is_used]
+        measures = measure_used(manifest, stored.takes, audio)
         tables = derive_tables(manifest, stored.takes, audio, stored.models, measures)
     write_tensors(places[-1], tables)
     return load_file(places[-1])

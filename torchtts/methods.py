@@ -6,6 +6,13 @@ from typing import TypeVar
 
 from torchtts.parts import Parts
 from torchtts.prosody.hme_targets import hme_targets
+from torchtts.prosody.binned_targets import binned_targets
+from torchtts.prosody.codebook_targets import codebook_targets
+from torchtts.prosody.tree_targets import context_only, trajectory_targets
+from torchtts.selection.clusters import ClusterSearch
+from torchtts.selection.trajectory import TrajectorySearch
+from torchtts.selection.variable import VariableSearch
+from torchtts.waveform.vocoder import Vocoder
 from torchtts.prosody.script import Script
 from torchtts.prosody.targets import Targets
 from torchtts.selection.inventory import Selection
@@ -29,6 +36,17 @@ class Method:
 
 METHODS = {
     "hybrid": Method(hme_targets, HalfPhoneSearch(), Concatenation(smoothing=4, fusion=Fusion(blend=2))),
+    "fusion": Method(
+        codebook_targets,
+        HalfPhoneSearch(f0=0.7, long=2.0, best=10),
+        Concatenation(f0=1.0, duration=1.0, smoothing=2, fusion=Fusion(share=1.0, emphasis=0.2)),
+        needs=("durations", "codebook"),
+    ),
+    "hme": Method(hme_targets, HalfPhoneSearch(best=1), Concatenation(f0=0.5, duration=0.7, tolerance=1.1, smoothing=4)),
+    "trajectory": Method(trajectory_targets, TrajectorySearch(), Concatenation(fusion=Fusion(blend=1)), needs=("durations", "frames")),
+    "cluster": Method(context_only, ClusterSearch(), Concatenation(), needs=("clusters",)),
+    "parametric": Method(trajectory_targets, None, Vocoder(), needs=("durations", "frames")),
+    "variable": Method(binned_targets, VariableSearch(), Concatenation(), needs=("bins",)),
 }
 
 

@@ -1,6 +1,5 @@
 """Spoken text: samples, and when and from where each part of them came."""
 
-import base64
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -12,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import torch
 from torch import Tensor
 
-from torchtts.audio_output import audio_writer, encode
+from torchtts.audio_output import audio_element, audio_writer
 from torchtts.phones import PAUSE
 from torchtts.prosody.script import segments
 from torchtts.timings import Span, WordSpan
@@ -131,8 +130,7 @@ class Speech:
         return plot_speech(self)
 
     def _repr_html_(self) -> str:
-        data = base64.b64encode(encode(self.audio, self.sample_rate, ".wav")).decode()
-        return f'<audio controls src="data:audio/wav;base64,{data}"></audio>'
+        return audio_element(self.audio, self.sample_rate)
 
     def _times(self, piece: Piece) -> list[float]:
         """The edges of a sentence's half-phones."""

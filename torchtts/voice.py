@@ -143,7 +143,7 @@ class Voice:
     @torch.no_grad()
     def _predict(self, drafts: Sequence[Draft], request: Request) -> list[Sentence]:
         complete([draft for draft in drafts if draft.tokens], request.lexicon)
-        sentences = [_styled(draft.sentence, request) for draft in drafts]
+        sentences = [styled(draft.sentence, request) for draft in drafts]
         worded = [sentence for sentence in sentences if sentence.words]
         phrased = iter(self._phrasing(worded) if worded else [])
         return [self._substitute(next(phrased)) if sentence.words else sentence for sentence in sentences]
@@ -175,13 +175,13 @@ class Voice:
 
     def _stream(self, drafts: Iterator[Draft], request: Request) -> Iterator[Speech]:
         start = 0
-        for group in _groups(drafts):
+        for group in growing_groups(drafts):
             for piece in self._pieces(group, request):
                 yield self._speech([piece], request, start)
                 start += len(piece.audio)
 
 
-def _groups(drafts: Iterator[Draft]) -> Iterator[list[Draft]]:
+def growing_groups(drafts: Iterator[Draft]) -> Iterator[list[Draft]]:
     """The first sentence alone, so that it can be heard soon, and then several at a time."""
     group, size = [], _STREAMED_PHONES
     for draft in drafts:
@@ -190,10 +190,11 @@ def _groups(drafts: Iterator[Draft]) -> Iterator[list[Draft]]:
         if size > _STREAMED_PHONES:
             yield group
             group, size = [], 0
-    yield group
+    if group:
+        yield group
 
 
-def _styled(sentence: Sentence, request: Request) -> Sentence:
+def styled(sentence: Sentence, request: Request) -> Sentence:
     def style(own: Style) -> Style:
         return Style(max(0.5, min(own.rate * request.rate, 3)), max(-12, min(own.pitch + request.pitch, 12)), own.volume)
 

@@ -13,6 +13,7 @@ from torchtts.functional import ragged
 from torchtts.functional.cepstra import deltas, mfcc
 from torchtts.functional.graph import START, Graph
 from torchtts.nn.aligner import Aligner
+from torchtts.nn.weights import restore
 from torchtts.phones import INDEX, PAUSE, PHONES
 
 RATE = 16_000
@@ -79,6 +80,24 @@ class Normaliser:
         return torch.cat([static, slope, deltas(slope)], 1)
 
 
+class PrincipalComponents(Normaliser):
+    """In place of slopes, the 39 principal components of seven frames of cepstra 10 ms apart (Lessac 4.3)."""
+
+    def __init__(self, statics: Sequence[Tensor]) -> None:
+        super().__init__(statics)
+        sample = torch.cat([Normaliser.__call__(self, static) for static in statics[:: 1 + len(statics) // 200]])
+        variances, axes = torch.linalg.eigh(sample.T.cov())
+        self.axes = axes[:, -39:] * variances[-39:].clamp(min=1e-6).rsqrt()
+
+    def __call__(self, static: Tensor) -> Tensor:
+        projected: Tensor = super().__call__(static) @ self.axes
+        return projected
+
+    @staticmethod
+    def _extend(static: Tensor) -> Tensor:
+        return static[(torch.arange(len(static))[:, None] + torch.arange(-6, 7, 2)).clamp(0, len(static) - 1)].flatten(1)
+
+
 @dataclass
 class WordGraph:
     """A graph with a record of what each state stands for: `segments[owners[state]]` is (word, variant, phone)."""
@@ -134,6 +153,10 @@ class WordGraph:
     def _own(self, segments: list[tuple[int, int, str]], states: int) -> None:
         self.owners += [len(self.segments) + index for index in range(len(segments)) for _ in range(states)]
         self.segments += segments
+
+
+def load_aligner(models: Mapping[str, Tensor]) -> Aligner:
+    return restore(lambda: Aligner(MODELS, 39, len(models["aligner.means"])), models, "aligner.")
 
 
 def find_paths(

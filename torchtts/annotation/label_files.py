@@ -15,6 +15,7 @@ from torchtts.errors import Error
 from torchtts.files import lines, read_text, write_text
 from torchtts.phones import PAUSE, SYMBOLS, VOWELS
 from torchtts.timings import Span, write_textgrid
+from torchtts.utterance import Sentence
 
 _OTHER_NAMES = {"AX": "AH0", "AXR": "ER0", "IX": "IH0", "DX": "T"} | dict.fromkeys(("", "PAU", "SIL", "SP", "H#"), PAUSE)
 
@@ -27,15 +28,21 @@ class Labels:
     words: list[Span]
 
     @classmethod
-    def of(cls, alignment: Alignment, transcript: Transcript, seconds: float, offset: float = 0.0) -> "Labels":
+    def of(cls, alignment: Alignment, sentence: Sentence, seconds: float, offset: float = 0.0) -> "Labels":
         edges = [round(offset + min(edge, seconds), 4) for edge in alignment.edges.tolist()[:-1] + [seconds]]
         phones = [Span(*parts) for parts in zip(alignment.phones, edges, edges[1:], strict=False)]
         words = []
         for word, group in groupby(range(len(phones)), alignment.words.__getitem__):
             places = list(group)
             if word >= 0:
-                words.append(Span(transcript.sentence.words[word].text, edges[places[0]], edges[places[-1] + 1]))
+                words.append(Span(sentence.words[word].text, edges[places[0]], edges[places[-1] + 1]))
         return cls([phone for phone in phones if phone.end > phone.start], words)
+
+    def with_pauses(self) -> "Labels":
+        """With a pause wherever no phone is."""
+        ends = [0.0, *(phone.end for phone in self.phones)]
+        filled = [[Span(PAUSE, end, phone.start)] * (phone.start > end) + [phone] for end, phone in zip(ends, self.phones, strict=False)]
+        return Labels([phone for pair in filled for phone in pair], self.words)
 
     def save(self, path: Path) -> None:
         if path.suffix == ".lab":

@@ -13,6 +13,7 @@ from torchtts.functional import ragged
 from torchtts.functional.cepstra import deltas
 from torchtts.functional.f0 import LOWEST_F0, fill_gaps
 from torchtts.functional.filters import resample
+from torchtts.functional.mel_cepstrum import mel_cepstrum
 from torchtts.prosody.script import segments
 
 PAUSE_EDGE = 0.06  # Seconds of a pause, next to speech, that make a unit.
@@ -28,6 +29,8 @@ class Measures:
         first, last: (half-phones,) epochs.
         acoustics: (half-phones, `ACOUSTICS`).
         roughness: (half-phones,) creak, as the mean change of log period between cycles; clipped: the share of samples.
+        log_f0: (epochs + 1,) bridged where unvoiced.
+        trajectory: (frames, 27) the vocoder's mel cepstra, log F0 and voicing; empty unless asked for.
     """
 
     epochs: Tensor
@@ -39,6 +42,7 @@ class Measures:
     roughness: Tensor
     clipped: Tensor
     log_f0: Tensor
+    trajectory: Tensor
 
     def edges(self, sample_rate: int) -> Tensor:
         """(epochs + 1, 21) cepstra and slopes at each epoch."""
@@ -52,7 +56,7 @@ def padded_wave(take: Take, audio: Tensor, sample_rate: int) -> Tensor:
     return audio[take.start - gap : take.start + take.samples + gap].float() / 32768
 
 
-def measure(take: Take, audio: Tensor, sample_rate: int, usual_f0: float) -> Measures:
+def measure(take: Take, audio: Tensor, sample_rate: int, usual_f0: float, *, trajectory: bool = False) -> Measures:
     """`audio` is the whole voice's, 16-bit."""
     wave = padded_wave(take, audio, sample_rate)
     epochs, voiced = _epochs(take.marks + GAP, len(wave), sample_rate, usual_f0)
@@ -63,7 +67,7 @@ def measure(take: Take, audio: Tensor, sample_rate: int, usual_f0: float) -> Mea
     in_epoch = torch.searchsorted(epochs, torch.arange(len(static)) * FRAME * sample_rate, right=True) - 1
     frames = torch.cat([static, torch.stack([log_f0, voiced.float()], 1)[in_epoch]], 1)
 
-    start, end = _half_phones(take)
+    start, end = half_phone_times(take)
     first, last = _snap(torch.stack([start, end], 1).flatten() * sample_rate, epochs).view(-1, 2).T
     cuts = [(time / FRAME).round().long() for time in (start, (start + end) / 2, end)]
     early, late = (ragged.span_means(frames, *span) for span in (cuts[:2], cuts[1:]))
@@ -75,7 +79,16 @@ def measure(take: Take, audio: Tensor, sample_rate: int, usual_f0: float) -> Mea
         roughness=ragged.span_means(jitter[:, None], first, last)[:, 0],
         clipped=ragged.span_means(_flat_tops(wave)[:, None], epochs[first], epochs[last])[:, 0],
         log_f0=log_f0,
+        trajectory=_trajectory(wave, frames[:, 13:], sample_rate) if trajectory else torch.zeros(0),
     )  # fmt: skip
+
+
+def _trajectory(wave: Tensor, pitch: Tensor, sample_rate: int) -> Tensor:
+    hop = round(FRAME * sample_rate)
+    nearest = (torch.arange(len(pitch)) * (FRAME * sample_rate / hop)).round().long()
+    f0 = torch.where(pitch[:, 1] > 0, pitch[:, 0].exp(), 250.0)  # Short windows keep bursts sharp.
+    spectra = mel_cepstrum(wave, sample_rate, hop, f0[torch.searchsorted(nearest, torch.arange(int(nearest[-1]) + 1))])
+    return torch.cat([spectra[nearest.clamp(max=len(spectra) - 1)], pitch], 1).half()
 
 
 def _epochs(marks: Tensor, samples: int, sample_rate: int, usual_f0: float) -> tuple[Tensor, Tensor]:
@@ -87,7 +100,7 @@ def _epochs(marks: Tensor, samples: int, sample_rate: int, usual_f0: float) -> t
     return pad(anchors[gap] + gaps[gap] * place // counts[gap], (0, 1), value=samples - 1), pad(is_cycle[gap], (0, 1))
 
 
-def _half_phones(take: Take) -> tuple[Tensor, Tensor]:
+def half_phone_times(take: Take) -> tuple[Tensor, Tensor]:
     """Their starts and ends in seconds. A pause's halves are only its edges."""
     is_pause = torch.tensor([word < 0 for word, phones in segments(take.sentence) for _ in phones])
     edges = take.edges + GAP

@@ -55,6 +55,12 @@ def excitations(waves: Sequence[Tensor], usual: float) -> list[Excitation]:
     ]
 
 
+def f0_track(wave: Tensor, usual_f0: float) -> Tensor:
+    """Hz every 5 ms of `wave` (samples,), and NaN where it is unvoiced."""
+    [item] = excitations([torch.nn.functional.pad(wave, (0, 320))], 1 / usual_f0)
+    return torch.where(item.voiced, 1 / item.period, torch.nan)[: 1 + len(wave) // (2 * HOP)]
+
+
 def group_delay_marks(batch: Sequence[Excitation], usual: float) -> list[Tensor]:
     """First marks, in seconds: voiced peaks of the envelope, favouring those where the group delay is zero."""
     places, rewards = [], []
@@ -91,9 +97,11 @@ def irregularity(item: Excitation, marks: Tensor) -> float:
     return float(((change > 0.12) & in_run).float().mean())
 
 
-def mean_cycle(item: Excitation, marks: Tensor) -> Tensor:
-    """The mean speech and residual around the marks, (2, samples). Inverting the recording negates it."""
-    return frames(item.fast[:2], _CYCLE, 1)[:, (marks * RATE).round().long()].sum(1) / max(len(marks), 1)
+def mean_cycle(item: Excitation) -> Tensor:
+    """The mean speech and residual around strong voiced spikes, (2, samples). Inverting the recording negates it."""
+    places = peaks(item.fast[2], 1.8, 16)
+    places = places[item.at(item.voiced, places)]
+    return frames(item.fast[:2], _CYCLE, 1)[:, places].sum(1) / max(len(places), 1)
 
 
 def upright_cycle(cycles: Tensor) -> Tensor:

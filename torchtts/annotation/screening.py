@@ -12,9 +12,8 @@ from torchtts.annotation.alignment import FRAME, Alignment
 from torchtts.corpus.audio import Sound
 from torchtts.utterance import Sentence
 
-# Against the corpus's median misfit: a whole recording, and the sum over a few phones in seconds of it.
-WRONG_TEXT, WRONG_WORDS = 2.0, 0.8
-_SPAN = 5
+# A recording's misfit against the corpus's median, and the `departures` that lose a few words or the whole recording.
+_WRONG_TEXT, _DOUBTFUL, _WRONG_WORDS = 2.6, 0.8, 1.25
 
 
 @dataclass
@@ -33,10 +32,18 @@ def mean_misfit(alignment: Alignment) -> float:
 
 
 def departures(alignment: Alignment, usual: float) -> Tensor:
-    """(phones,) how much worse than usual the phones around each fit. A word that was not said leaves its phones
-    squeezed to a few frames, so short phones count for more than their length."""
-    excess = (alignment.misfit / usual - 1.5) * alignment.edges.diff().clamp(min=10 * FRAME)
-    return pad(excess.clamp(min=-0.05), (_SPAN // 2, _SPAN // 2)).unfold(0, _SPAN, 1).sum(1)
+    """(phones,) signs that the speaker left the script near each; sound speech stays below about 1.
+
+    Added words make a few phones long and ill-fitting. A word that was not said squeezes its phones to a few frames.
+    """
+
+    def nearby(values: Tensor, reach: int) -> Tensor:
+        return pad(values, (reach, reach)).unfold(0, 2 * reach + 1, 1).sum(1)
+
+    misfit, seconds = alignment.misfit / usual, alignment.edges.diff()
+    stretched = nearby(((misfit - 1.5) * seconds.clamp(min=10 * FRAME)).clamp(min=-0.05), 1)
+    squeezed = nearby((seconds < 5.5 * FRAME) * (torch.tensor(alignment.words) >= 0) * (1 + misfit / 2), 2)
+    return torch.maximum(stretched, (squeezed / 14).square())
 
 
 def screen(
@@ -52,7 +59,7 @@ def screen(
             verdicts.append(Verdict(f"far noisier than the rest ({sound.signal_to_noise:.0f} dB against {noise:.0f})"))
         elif sound.bandwidth < 0.62 * min(bandwidth, 12_000):
             verdicts.append(Verdict(f"far duller than the rest: it holds only {sound.bandwidth:.0f} Hz"))
-        elif alignment is None or mean_misfit(alignment) > WRONG_TEXT * usual:
+        elif alignment is None or mean_misfit(alignment) > _WRONG_TEXT * usual:
             verdicts.append(Verdict("the speech does not match the transcript"))
         else:
             # Where most recordings end abruptly, they were only trimmed closely.
@@ -61,11 +68,16 @@ def screen(
 
 
 def _screen_words(alignment: Alignment, sentence: Sentence, usual: float, is_cut_off: bool) -> Verdict:
-    words, doubtful = torch.tensor(alignment.words), departures(alignment, usual) > WRONG_WORDS
-    if doubtful.any():  # The damage reaches further than it shows, so the whole recording goes.
-        near = words[doubtful & (words >= 0)].unique().tolist()[:6]
-        return Verdict(f'the speaker departs from the transcript near "{" ".join(sentence.words[i].text for i in near)}"')
+    signs = departures(alignment, usual)
+    # The damage reaches further than it shows, so whole words go, with those on each side.
+    words = torch.tensor(alignment.words).cummax(0).values.clamp(min=0)
+    near = words[signs > _DOUBTFUL].unique()
+    text = " ".join(sentence.words[index].text for index in near[:6].tolist())
+    if signs.max() > _WRONG_WORDS:
+        return Verdict(f'the speaker departs from the transcript near "{text}"')
+    verdict = Verdict("", torch.isin(words, torch.cat([near - 1, near, near + 1])))
+    verdict.notes += [f'the speaker may depart from the transcript near "{text}"'] * bool(text)
     if is_cut_off:
-        first = alignment.words.index(len(sentence.words) - 1)
-        return Verdict("", torch.arange(len(words)) >= first, [f'"{sentence.words[-1].text}" is cut off'])
-    return Verdict("", doubtful)
+        verdict.banned |= words == len(sentence.words) - 1
+        verdict.notes.append(f'"{sentence.words[-1].text}" is cut off')
+    return verdict

@@ -109,6 +109,7 @@ def parser() -> Parser:
     command = add("align", "label", "find the words and phones in recordings", "a folder for the label files")
     command.add_argument("corpus", type=Path)
     command.add_argument("--method", choices=("hmm", "dtw"), default="hmm")
+    command.add_argument("--features", choices=("mfcc", "pca"), default="mfcc", help="what new HMMs are trained on")
     command.add_argument("--format", choices=("textgrid", "lab"), default="textgrid", type=str.lower)
     command.add_argument("--voice", type=Path, action="append", metavar="DIR", help="use its models; dtw takes several")
     _lexicon(command)

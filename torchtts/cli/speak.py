@@ -11,7 +11,7 @@ from pathlib import Path
 from torch import Tensor
 
 from torchtts import ranks
-from torchtts.audio_output import audio_writer, open_ended_wav_header, pcm
+from torchtts.audio_output import audio_writer, open_ended_wav_header, pcm_bytes
 from torchtts.cli.batch_file import Line, read_batch
 from torchtts.cli.text import given_text, read_input
 from torchtts.errors import Error
@@ -47,7 +47,7 @@ def _standard_output(sample_rate: int) -> Iterator[Callable[[Tensor], None]]:
         raise Error("-o - writes audio. Pipe it to a player, as in: torchtts say Hello -o - | aplay")
 
     def write(audio: Tensor) -> None:
-        sys.stdout.buffer.write(pcm(audio).astype("<i2").tobytes())
+        sys.stdout.buffer.write(pcm_bytes(audio))
         sys.stdout.buffer.flush()
 
     sys.stdout.buffer.write(open_ended_wav_header(sample_rate))

@@ -2,7 +2,7 @@
 
 import statistics
 from collections import Counter, defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from torchtts.corpus.audio import Sound, standard_rate, survey
@@ -25,6 +25,7 @@ class Checked:
     corpus: Corpus
     sounds: dict[str, Sound]
     utterances: dict[str, Utterance]
+    cut_confidence: dict[str, float] = field(default_factory=dict)
 
     @property
     def sample_rate(self) -> int:

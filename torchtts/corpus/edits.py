@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from torchtts.errors import Error
-from torchtts.files import read_text, write_text
+from torchtts.files import read_text, write_durably
 
 FOLDER = "corrections"
 FORMAT = 1
@@ -21,9 +21,13 @@ class Edits:
     banned: dict[str, list[list[float]]] = field(default_factory=dict)
     cuts: dict[str, list[float]] = field(default_factory=dict)
 
+    @staticmethod
+    def path(corpus: Path) -> Path:
+        return corpus / FOLDER / "edits.json"
+
     @classmethod
     def load(cls, corpus: Path) -> "Edits":
-        path = corpus / FOLDER / "edits.json"
+        path = cls.path(corpus)
         if not path.exists():
             return cls()
         try:
@@ -39,4 +43,4 @@ class Edits:
         return edits
 
     def save(self, corpus: Path) -> None:
-        write_text(corpus / FOLDER / "edits.json", json.dumps({"format": FORMAT, **asdict(self)}, indent=1))
+        write_durably(self.path(corpus), json.dumps({"format": FORMAT, **asdict(self)}, indent=1).encode())

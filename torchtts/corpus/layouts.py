@@ -14,6 +14,7 @@ from torchtts.errors import Error
 from torchtts.files import read_text
 from torchtts.text.lexicon import Lexicon
 
+MARKER = "torchtts-work"  # A folder with this file in it is ours, and no part of a corpus.
 _NOT_TRANSCRIPTS = {"readme", "license", "licence", "copying", "lexicon", "notes", "script"}
 _LOSSY = (".mp3", ".ogg", ".oga", ".opus")
 
@@ -65,7 +66,7 @@ class Corpus:
         return replace(self, recordings=flagged)
 
     def edited(self, recording: Recording) -> Recording:
-        beside = _id_of(recording.path, self.root) if recording.end is None else recording.id
+        beside = _id_of(recording.path, self.root) if recording.end is None and self.corrections else recording.id
         labels = self.corrections.get(recording.id) or self.corrections.get(beside)
         return replace(recording, text=self.edits.texts.get(recording.id, recording.text), labels=labels)
 
@@ -80,7 +81,7 @@ def list_files(root: Path) -> list[Path]:
         raise Error(f"{root} is not a folder. Give the folder that holds the recordings.")
     found, visited = [], set()
     for folder, folders, names in os.walk(root, followlinks=True):
-        is_ours = folder != str(root) and ("voice.json" in names or "torchtts-work" in names)
+        is_ours = folder != str(root) and ("voice.json" in names or MARKER in names)
         if is_ours or os.path.realpath(folder) in visited:
             folders.clear()
             continue
@@ -99,31 +100,32 @@ def audio_files(root: Path, files: list[Path]) -> dict[str, list[Path]]:
     return dict(sorted(found.items()))
 
 
-def read_corpus(root: Path, *, may_be_empty: bool = False) -> Corpus:
+def read_corpus(root: Path, *, everything: bool = False) -> Corpus:
+    """With `everything`, excluded recordings stay, and there may be none at all."""
     files = list_files(root)
-    corpus = Corpus(root, edits=Edits.load(root), corrections=find_corrections(root), about={"speaker": root.resolve().name})
+    corpus = Corpus(root, edits=Edits.load(root), corrections=find_corrections(root, files), about={"speaker": root.resolve().name})
     for path in files:
-        if path.parent == root and path.stem.lower() == "lexicon":
+        if path.stem.lower() == "lexicon" and path.parent == root:
             corpus.lexicon |= Lexicon.load(path)
-        elif path.parent == root and path.stem.lower() in ("copying", "license", "licence"):
+        elif path.stem.lower() in ("copying", "license", "licence") and path.parent == root:
             corpus.about["licence"] = read_text(path)
-    files = [path for path in files if not path.is_relative_to(root / FOLDER)]
+    corrections = f"{root / FOLDER}{os.sep}"
+    files = [path for path in files if not str(path).startswith(corrections)]
     audio = audio_files(root, files)
     used = _pair_lists(corpus, files, audio)
     _pair_sidecars(corpus, files, {name: paths for name, paths in audio.items() if name not in used})
     for name in corpus.edits.excluded:
         corpus.skipped[name] = "excluded by hand"
-    corpus.recordings = [corpus.edited(r) for r in corpus.recordings if r.id not in corpus.edits.excluded]
-    if not corpus.recordings and not may_be_empty:
+    corpus.recordings = [corpus.edited(r) for r in corpus.recordings if everything or r.id not in corpus.edits.excluded]
+    if not corpus.recordings and not everything:
         raise nothing_usable(corpus)
     return corpus
 
 
-def find_corrections(root: Path) -> dict[str, Path]:
+def find_corrections(root: Path, files: list[Path]) -> dict[str, Path]:
     """Label files by id: in the corrections folder, or TextGrids beside the audio."""
-    files = list_files(root)
     beside = {_id_of(path, root): path for path in files if path.suffix.lower() == ".textgrid"}
-    kept = [path for path in files if path.is_relative_to(root / FOLDER) and path.suffix.lower() in (".textgrid", ".lab")]
+    kept = [path for path in files if path.suffix.lower() in (".textgrid", ".lab") and path.is_relative_to(root / FOLDER)]
     return {name: path for name, path in beside.items() if path not in kept} | {_id_of(p, root / FOLDER): p for p in kept}
 
 

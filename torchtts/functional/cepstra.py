@@ -26,6 +26,14 @@ def mfcc(wave: Tensor, sample_rate: int, hop: int, size: int, count: int = 13, b
     return ((spectrum.real.square() + spectrum.imag.square()) @ filters + 1e-6).log() @ cosines
 
 
+def spectrogram(wave: Tensor, size: int, hop: int, depth: float = 70.0) -> Tensor:
+    """For pictures: (frames, size + 1) from 0 at `depth` dB below the peak to 1 at the peak, of `wave` (samples,)."""
+    emphasised = wave - 0.9 * torch.nn.functional.pad(wave, (1, 0))[:-1]
+    window = torch.hann_window(size, device=wave.device)
+    level: Tensor = 20 * (torch.fft.rfft(frames(emphasised, size, hop) * window, 2 * size).abs() + 1e-7).log10()
+    return (1 + (level - level.max().clamp(min=-40)) / depth).clamp(min=0)
+
+
 def deltas(features: Tensor, reach: int = 2) -> Tensor:
     """The slope of `features` (..., frames, channels) by regression over `reach` frames on each side."""
     length = features.shape[-2]

@@ -10,26 +10,28 @@ def fft_size(length: int) -> int:
     return -(-length // step) * step
 
 
+def band_gain(hertz: Tensor, low: float, high: float | None) -> Tensor:
+    """The gain of a fourth-order Butterworth band-pass filter that is run both ways."""
+    gain = 1 / (1 + (low / hertz.clamp(min=1.0)).clamp(min=0.01).square().square().square())
+    return gain if high is None else gain / (1 + (hertz / high).square().square().square())
+
+
 def band_pass(wave: Tensor, sample_rate: int, low: float = 0.0, high: float | None = None) -> Tensor:
-    """Keep `low` to `high` Hz of `wave` (..., samples), like a fourth-order Butterworth filter run both ways."""
+    """Keep `low` to `high` Hz of `wave` (..., samples)."""
     size = fft_size(wave.shape[-1] + sample_rate // 8)
-    hertz = torch.fft.rfftfreq(size, 1 / sample_rate, device=wave.device).clamp(min=1.0)
-    gain = 1 / (1 + (low / hertz) ** 8)
-    if high is not None:
-        gain = gain / (1 + (hertz / high) ** 8)
-    return torch.fft.irfft(torch.fft.rfft(wave, size) * gain, size)[..., : wave.shape[-1]]
-
-
-def hilbert_envelope(wave: Tensor) -> Tensor:
-    """The magnitude of the analytic signal of `wave` (..., samples)."""
-    size = fft_size(wave.shape[-1])
-    quadrature = torch.fft.irfft(-1j * torch.fft.rfft(wave, size), size)[..., : wave.shape[-1]]
-    return torch.hypot(wave, quadrature)
+    gain = band_gain(torch.fft.rfftfreq(size, 1 / sample_rate, device=wave.device), low, high)
+    filtered: Tensor = torch.fft.irfft(torch.fft.rfft(wave, size) * gain, size)
+    return filtered[..., : wave.shape[-1]]
 
 
 def correlate(wave: Tensor, kernel: Tensor) -> Tensor:
     """Slide the centre of `kernel` (odd length) along `wave` (..., samples). The result has the same shape."""
     half = len(kernel) // 2
+    if half < 16:  # A few shifted sums cost less than planning a long FFT.
+        padded, total = torch.nn.functional.pad(wave, (half, half)), torch.zeros_like(wave)
+        for tap, weight in enumerate(kernel):
+            total.addcmul_(padded[..., tap : tap + wave.shape[-1]], weight)
+        return total
     size = fft_size(wave.shape[-1] + 2 * half)
     product = torch.fft.rfft(wave, size) * torch.fft.rfft(kernel.flip(0), size)
     return torch.fft.irfft(product, size)[..., half : half + wave.shape[-1]]

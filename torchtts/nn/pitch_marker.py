@@ -4,7 +4,7 @@ import torch
 from torch import Tensor, nn
 
 from torchtts.functional.cepstra import frames
-from torchtts.functional.filters import band_pass, hilbert_envelope, smooth
+from torchtts.functional.filters import band_gain, fft_size, smooth
 from torchtts.functional.lpc import lpc_residual
 
 RATE = 8000
@@ -53,12 +53,17 @@ class PitchMarker(nn.Module):
                 the power likewise, and the PARCOR coefficients.
         """
         residual, parcor = lpc_residual(wave)
-        speech = band_pass(wave, 2 * RATE, 50, 1500)[..., ::2]
-        residual = band_pass(residual, 2 * RATE, 50, 3400)[..., ::2]
-        envelope = smooth(hilbert_envelope(residual), 5)
-        power = smooth(torch.stack([speech, residual, envelope], -2).square(), RATE // 40).clamp(min=1e-12)
-        fast = torch.stack([speech, residual, envelope], -2) * power.rsqrt()
-        low, whole = smooth(torch.stack([speech, wave[..., ::2]]).square(), RATE // 80)[..., ::BLOCK].clamp(min=1e-12)
+        length, size = (wave.shape[-1] + 1) // 2, fft_size(wave.shape[-1] + RATE // 4)
+        # Filtering, halving the rate and the Hilbert transform all happen in one spectrum.
+        spectra = torch.fft.rfft(torch.stack([wave, residual]), size)[..., : size // 4 + 1]
+        hertz = torch.fft.rfftfreq(size // 2, 1 / RATE, device=wave.device)
+        low_band, error = spectra[0] * band_gain(hertz, 50, 1500), spectra[1] * band_gain(hertz, 50, 3400)
+        speech, residual, quadrature = 0.5 * torch.fft.irfft(torch.stack([low_band, error, -1j * error]), size // 2)[..., :length]
+        channels = torch.stack([speech, residual, smooth(torch.hypot(residual, quadrature), 5), wave[..., ::2]], -2)
+        blocks = nn.functional.pad(channels, (0, -length % BLOCK)).unflatten(-1, (-1, BLOCK))
+        power = blocks.square().mean(-1)
+        fast = (blocks[..., :3, :, :] * smooth(power[..., :3, :], 25).clamp(min=1e-12).rsqrt()[..., None]).flatten(-2)[..., :length]
+        low, whole = smooth(power[..., ::3, :], 13).clamp(min=1e-12).unbind(-2)
         loud = low.quantile(0.95, dim=-1, keepdim=True)
         levels = 0.5 * torch.stack([low / loud, low / whole], -1).log10().clamp(-6, 1)
         nearest = ((torch.arange(low.shape[-1], device=wave.device) + 5) // 10).clamp(max=parcor.shape[-2] - 1)

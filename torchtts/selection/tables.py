@@ -12,6 +12,9 @@ from torchtts.annotation.takes import GAP, Take
 from torchtts.nn.target_cost import TargetCost
 from torchtts.prosody.acoustic import LOG_DURATION, AcousticModel
 from torchtts.prosody.script import COLUMN, IDENTITIES, Script, halves, write_script
+from torchtts.nn.trees import Trees
+from torchtts.prosody.tree_targets import FRAME
+from torchtts.selection.clusters import cluster_leaves
 from torchtts.selection.inventory import UNUSABLE
 from torchtts.selection.patterns import describe
 
@@ -83,3 +86,19 @@ def _doubt(takes: Sequence[Take], measures: Sequence[Measures], acoustics: Tenso
     clipping = (200 * torch.cat([item.clipped for item in measures])).clamp(max=5)
     noise = standard_scores(acoustics[:, 0] + acoustics[:, 13], phone).clamp(min=0) * ~speech
     return torch.where(usable, misaligned + outlying + creak + clipping + noise, UNUSABLE)
+
+
+def cluster_tables(takes: Sequence[Take], trees: Trees) -> dict[str, Tensor]:
+    """The units in the order of their clusters, and those clusters."""
+    used = [take for take in takes if take.is_used]
+    leaves, units = torch.cat([cluster_leaves(trees, script)[halves(script.mask)] for script in scripts(used)]).sort(stable=True)
+    return {"clusters.leaves": leaves, "clusters.units": units.int()}
+
+
+def frame_table(takes: Sequence[Take], measures: Sequence[Measures], samples: int, sample_rate: int) -> dict[str, Tensor]:
+    """The trajectory of the voice's whole audio."""
+    table = torch.zeros(round(samples / sample_rate / FRAME) + 4, measures[0].trajectory.shape[1], dtype=torch.half)
+    for take, item in zip((take for take in takes if take.is_used), measures, strict=True):
+        first = round((take.start / sample_rate - GAP) / FRAME)
+        table[first : first + len(item.trajectory)] = item.trajectory
+    return {"frames.recorded": table}

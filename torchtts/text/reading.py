@@ -1,5 +1,6 @@
 """Text to sentences of spoken words. Nothing here needs a trained model, or torch."""
 
+import re
 from collections.abc import Iterable, Iterator
 
 from torchtts.errors import Error, warn
@@ -24,6 +25,13 @@ def read(
 def normalize(text: str, lexicon: Lexicon | None = None, *, ssml: bool = False) -> list[str]:
     """The words that would be spoken."""
     return [word.text for draft in read(text, lexicon or Lexicon(), ssml=ssml) for word in draft.sentence.words]
+
+
+def settled_length(text: str) -> int:
+    """How much of a text that is still arriving is whole sentences, which what follows cannot change."""
+    whole_words = re.sub(r"\S{1,2000}$", "", text)
+    found = list(drafts(token for token in _plain_tokens(whole_words, Lexicon()) if token.kind != "unspeakable"))
+    return max(token.span[1] for token in found[-2].tokens) if len(found) > 1 else 0
 
 
 def _plain_tokens(text: str, lexicon: Lexicon) -> Iterator[Token]:

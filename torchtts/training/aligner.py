@@ -7,15 +7,14 @@ from itertools import accumulate
 import torch
 from torch import Tensor
 
-from torchtts.annotation.alignment import FRAME, MODELS, STATES, Normaliser, WordGraph, find_paths, is_speech
+from torchtts.annotation.alignment import FRAME, MODELS, STATES, Alignment, Normaliser, WordGraph, find_paths, is_speech
 from torchtts.annotation.variants import PRIORS, Transcript, reestimate
 from torchtts.nn.aligner import Aligner
 from torchtts.phones import INDEX
 from torchtts.progress import progress
 
 # Each pass: Gaussians a state, the step between frames, and the minutes of audio that it takes at most.
-_FLAT_PASSES = 8
-_PASSES = [(1, 2, 12)] * _FLAT_PASSES + [(1, 1, 20)] * 2 + [(2, 1, 20)] * 2 + [(4, 1, 30)] * 2 + [(8, 1, 75)]
+_PASSES = [(1, 2, 12)] * 8 + [(1, 1, 20)] * 2 + [(2, 1, 20)] * 2 + [(4, 1, 30)] * 2 + [(8, 1, 75)]
 
 
 def train_aligner(
@@ -23,11 +22,11 @@ def train_aligner(
     transcripts: Sequence[Transcript],
     normalise: Normaliser,
     device: torch.device,
-    start: Aligner | None = None,
+    start: Sequence[Alignment] | None = None,
 ) -> tuple[Aligner, dict[str, float]]:
     """Returns the models, and the probability of each pronunciation rule for this speaker.
 
-    Another speaker's models, as the `start`, give the first labels; without them the start is flat.
+    Without first labels to `start` from, the start is flat.
     """
     order = random.Random(0).sample(range(len(statics)), len(statics))
     minutes = list(accumulate(len(statics[i]) * FRAME / 60 for i in order))
@@ -42,14 +41,12 @@ def train_aligner(
     def sample(most: float) -> list[int]:
         return order[: 1 + sum(total < most for total in minutes)]
 
-    if start is None:
-        estimate({i: _spread(statics[i], transcripts[i]) for i in sample(20)}, 1, 1)
-    labeller = (start or aligner).to(device)
-    for mixtures, stride, most in progress(_PASSES[_FLAT_PASSES * bool(start) :], "Training the aligner"):
+    estimate({i: _states(statics[i], start[i]) if start else _spread(statics[i], transcripts[i]) for i in sample(20)}, 1, 1)
+    for mixtures, stride, most in progress(_PASSES[4 if start else 0 :], "Training the aligner"):
         chosen = sample(most)
         priors = priors or (PRIORS if stride == 1 else {})
         graphs = [WordGraph.of(transcripts[i], priors) for i in chosen]
-        found = find_paths(labeller, [statics[i] for i in chosen], graphs, normalise, stride)
+        found = find_paths(aligner, [statics[i] for i in chosen], graphs, normalise, stride)
         # Recordings that fit far worse than the rest probably have the wrong text.
         misfits = torch.stack([misfit.mean() for _, misfit in found])
         trusted = (misfits < 1.8 * misfits.nanmedian() + 1e-6).nonzero()[:, 0].tolist()
@@ -60,7 +57,6 @@ def train_aligner(
                 for k in trusted
                 for pair in zip(transcripts[chosen[k]].variants, graphs[k].read(*found[k]).choices, strict=True)
             )
-        labeller = aligner
     return aligner, priors
 
 
@@ -70,3 +66,11 @@ def _spread(static: Tensor, transcript: Transcript) -> Tensor:
     speech = is_speech(static)
     place = ((speech.cumsum(0) - 1).clamp(min=0) * len(phones) * STATES) // speech.sum().clamp(min=1)
     return torch.where(speech, phones[place // STATES] * STATES + place % STATES, torch.arange(len(static)) % STATES)
+
+
+def _states(static: Tensor, labels: Alignment) -> Tensor:
+    """Each phone's frames, shared evenly among its states."""
+    times = torch.arange(len(static)) * FRAME
+    phone = (torch.searchsorted(labels.edges, times, right=True) - 1).clamp(0, len(labels.phones) - 1)
+    share = ((times - labels.edges[phone]) / labels.edges.diff()[phone].clamp(min=FRAME)).clamp(0, 0.999)
+    return torch.tensor([INDEX[name] for name in labels.phones])[phone] * STATES + (share * STATES).long()

@@ -14,18 +14,17 @@ from torch import Tensor
 
 from torchtts import ranks
 from torchtts.annotation.alignment import confidence
-from torchtts.annotation.measures import measure
 from torchtts.annotation.screening import Verdict
 from torchtts.annotation.takes import Take
 from torchtts.annotation.variants import transcript
 from torchtts.corpus.check import Checked
 from torchtts.corpus.edits import FOLDER, Edits
-from torchtts.corpus.layouts import Corpus, nothing_usable
+from torchtts.corpus.layouts import MARKER, Corpus, nothing_usable
 from torchtts.errors import Error, warn
 from torchtts.files import read_text, write_text
-from torchtts.loading import derive_tables, find_device
+from torchtts.loading import derive_tables, find_device, measure_used
 from torchtts.methods import METHODS
-from torchtts.progress import progress, tell
+from torchtts.progress import tell
 from torchtts.storage import TABLES, Manifest, Stored, install, write_audio, write_tensors, write_voice
 from torchtts.training.assembly import assemble, judge
 from torchtts.training.labelling import Labeller
@@ -122,9 +121,9 @@ def _run(checked: Checked, manifest: Manifest, device: torch.device, work: Works
         raise nothing_usable(replace(corpus, skipped=corpus.skipped | {take.id: take.left_out for take in takes}))
 
     manifest.samples, manifest.usual_f0, manifest.rule_probabilities = len(audio), 1 / marker["usual_period"], aligner["priors"]
-    measures = [measure(takes[index], audio, manifest.sample_rate, manifest.usual_f0) for index in progress(used, "Measuring")]
+    measures = measure_used(manifest, takes, audio)
     expected = [transcripts[index].sentence for index in used]
-    models = train_models(manifest, [takes[i] for i in used], [keys[i] for i in used], expected, measures, audio, device, work)
+    models = train_models(manifest, [takes[i] for i in used], [keys[i] for i in used], expected, measures, device, work)
     models |= {name: value for name, value in (aligner | marker).items() if isinstance(value, Tensor)}
     if ranks.rank() == 0:
         assert work.folder
@@ -158,6 +157,7 @@ def _report(checked: Checked, takes: Sequence[Take], verdicts: Sequence[Verdict]
         "partly_used": [{"id": t.id, "reason": "; ".join(v.notes)} for t, v in zip(takes, verdicts, strict=True) if v.notes],
         "guessed": [{"word": word, "phones": phones} for word, phones in checked.guessed().items()],
         "confidence": [{"id": t.id, "confidence": round(float(confidence(t.misfit).mean()), 3)} for t in takes if len(t.misfit)],
+        "cuts": [{"id": name, "confidence": value} for name, value in checked.cut_confidence.items()],
         "warnings": checked.warnings(),
     }
 
@@ -166,7 +166,8 @@ def _check_output(output: Path, corpus: Corpus) -> None:
     root = corpus.root.resolve()
     if output.exists() and not _is_voice(output) and (output.is_file() or any(output.iterdir())):
         raise Error(f"{output} exists and is not a voice, so it is left alone. Choose a new or empty folder.")
-    if (output.is_relative_to(root) or root.is_relative_to(output)) and not (corpus.conditioned and output == root):
+    is_inside = output.is_relative_to(root) and not any((parent / MARKER).exists() for parent in output.parents)
+    if (is_inside or root.is_relative_to(output)) and not (corpus.conditioned and output == root):
         raise Error(f"{output} and the corpus {root} lie within each other. Build into a folder outside the corpus.")
 
 

@@ -1,7 +1,7 @@
 """The steps that label recordings: alignment and pitch marks. `build`, `align` and `pitchmark` share them."""
 
 import random
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from functools import cache
 from itertools import accumulate
@@ -11,16 +11,17 @@ from torch import Tensor
 
 from torchtts import ranks
 from torchtts.annotation import pitch
-from torchtts.annotation.alignment import MODELS, Alignment, Normaliser, WordGraph, find_paths
+from torchtts.annotation.alignment import Alignment, Normaliser, PrincipalComponents, WordGraph, find_paths, load_aligner
 from torchtts.annotation.label_files import Labels
 from torchtts.annotation.variants import PRIORS, Transcript
 from torchtts.files import EMBEDDED
-from torchtts.nn.aligner import Aligner
 from torchtts.nn.pitch_marker import PitchMarker
 from torchtts.nn.weights import named, restore
 from torchtts.storage import Stored
 from torchtts.training.sounds import Sounds
+from torchtts.training.synthetic_labels import label_by_dtw
 from torchtts.training.workspace import Result, Workspace, digest
+from torchtts.voice import Voice
 
 # Seconds of audio below which the embedded voice's models serve as they are, and below which a flat start is unsafe.
 TOO_LITTLE, FLAT_START = 60.0, 600.0
@@ -37,10 +38,6 @@ def with_prefix(model: Result, prefix: str) -> Result:
     return {name: value for name, value in model.items() if name.startswith(prefix)}
 
 
-def load_aligner(models: Mapping[str, Tensor]) -> Aligner:
-    return restore(lambda: Aligner(MODELS, 39, len(models["aligner.means"])), models, "aligner.")
-
-
 @dataclass
 class Labeller:
     """Trains on `sounds`, unless it is given a voice's models or has too little audio."""
@@ -49,6 +46,7 @@ class Labeller:
     device: torch.device
     work: Workspace
     voice: Stored | None = None
+    pca: bool = False
 
     def align(self, transcripts: Sequence[Transcript]) -> tuple[list[Alignment | None], Result]:
         """Each recording's alignment, or None where the text cannot fit, and the aligner."""
@@ -57,7 +55,8 @@ class Labeller:
 
         @cache
         def normaliser() -> Normaliser:
-            return Normaliser([sounds.cepstra[index] for index in sounds.trainable])
+            kind = PrincipalComponents if self.pca and not self._borrowed() else Normaliser
+            return kind([sounds.cepstra[index] for index in sounds.trainable])
 
         data = {keys[index]: sounds.seconds(index) for index in sounds.trainable}
         model, model_key = self.work.model("aligner", (), data, lambda: self._aligner(transcripts, normaliser()))
@@ -85,10 +84,9 @@ class Labeller:
 
         def mark_group(indices: list[int]) -> list[Result]:
             batch = pitch.excitations([sounds.wave(index).to(self.device) for index in indices], usual)
-            marks = pitch.group_delay_marks(batch, usual)
-            inverted = [bool((pitch.mean_cycle(*pair) * upright).sum() < 0) for pair in zip(batch, marks, strict=True)]
-            if marker:
-                marks = pitch.neural_marks([item.inverted() if flip else item for item, flip in zip(batch, inverted, strict=True)], marker)
+            inverted = [bool((pitch.mean_cycle(item) * upright).sum() < 0) for item in batch]
+            batch = [item.inverted() if flip else item for item, flip in zip(batch, inverted, strict=True)]
+            marks = pitch.neural_marks(batch, marker) if marker else pitch.group_delay_marks(batch, usual)
             return [{"marks": times.cpu(), "inverted": flip} for times, flip in zip(marks, inverted, strict=True)]
 
         def compute(missing: list[int]) -> list[Result]:
@@ -106,8 +104,11 @@ class Labeller:
             return with_prefix(voice.models, "aligner.") | {"priors": voice.manifest.rule_probabilities if self.voice else PRIORS}
         from torchtts.training.aligner import train_aligner
 
-        statics, texts = ([items[index] for index in self.sounds.trainable] for items in (self.sounds.cepstra, transcripts))
-        start = load_aligner(embedded().models) if sum(self.sounds.data.values()) < FLAT_START else None
+        statics = [self.sounds.cepstra[index] for index in self.sounds.trainable]
+        texts = [transcripts[index] for index in self.sounds.trainable]
+        start = None
+        if sum(self.sounds.data.values()) < FLAT_START:
+            start = label_by_dtw(statics, [text.sentence for text in texts], [Voice.load()])
         aligner, priors = train_aligner(statics, texts, normalise, self.device, start)
         return {**named(aligner, "aligner."), "priors": priors}
 
@@ -120,8 +121,7 @@ class Labeller:
         if voice := self._borrowed():
             return with_prefix(voice.models, "pitch.") | {"usual_period": usual}
         batch = pitch.excitations(waves, usual)
-        marks = pitch.group_delay_marks(batch, usual)
-        cycles = torch.stack([pitch.mean_cycle(*pair) for pair in zip(batch, marks, strict=True)])
+        cycles = torch.stack([pitch.mean_cycle(item) for item in batch])
         upright = pitch.upright_cycle(cycles)
         model: Result = {"usual_period": usual, "pitch.upright": upright.cpu()}
         if not neural:
@@ -129,4 +129,4 @@ class Labeller:
         from torchtts.training.pitch_marker import train_pitch_marker
 
         batch = [item.inverted() if (cycle * upright).sum() < 0 else item for item, cycle in zip(batch, cycles, strict=True)]
-        return model | named(train_pitch_marker(batch, marks, self.work.logs), "pitch.marker.")
+        return model | named(train_pitch_marker(batch, pitch.group_delay_marks(batch, usual), self.work.logs), "pitch.marker.")

@@ -1,7 +1,8 @@
 """Train what speaks, from labelled takes."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache, partial
 
 import torch
 from torch import Tensor
@@ -15,6 +16,8 @@ from torchtts.methods import METHODS
 from torchtts.nn.weights import named
 from torchtts.phones import PHONES
 from torchtts.storage import Manifest
+from torchtts.progress import tell
+from torchtts.training.classic import TRAINERS, Material
 from torchtts.training.labelling import embedded
 from torchtts.training.phrasing import train_phrasing
 from torchtts.training.workspace import Result, Workspace, digest
@@ -30,7 +33,6 @@ def train_models(
     keys: Sequence[str],
     expected: Sequence[Sentence],
     measures: Sequence[Measures],
-    audio: Tensor,
     device: torch.device,
     work: Workspace,
 ) -> dict[str, Tensor]:
@@ -51,6 +53,7 @@ def train_models(
     models, phrasing_key = work.model("phrasing", (), data, lambda: train_phrasing([take.sentence for take in takes], expected))
     manifest.pauses, manifest.pronunciations = models["pauses"], models["pronunciations"]
 
+    @cache
     def predicted() -> list[Take]:
         from torchtts.training.acoustic import as_predicted
 
@@ -62,12 +65,16 @@ def train_models(
         start = embedded().models if sum(data.values()) < WARM_START else None
         return named(train_acoustic(predicted(), acoustics, device, work.logs, start), "acoustic.")
 
-    def train_extra(name: str) -> Result:
-        from torchtts.training.classic import TRAINERS, Material
-
-        return TRAINERS[name](Material(predicted(), measures, audio, manifest.sample_rate))
+    @cache
+    def material() -> Material:
+        return Material(predicted(), measures)
 
     models = models | work.model("HME", phrasing_key, data, train_hme)[0]
     for name in sorted({name for method in manifest.methods for name in METHODS[method].needs}):
-        models |= work.model(name, phrasing_key, data, lambda name=name: train_extra(name))[0]  # type: ignore[misc]
+        models |= work.model(name, phrasing_key, data, partial(_train_extra, name, material))[0]
     return {name: value for name, value in models.items() if isinstance(value, Tensor)}
+
+
+def _train_extra(name: str, material: Callable[[], Material]) -> Result:
+    tell(f"Training the model of {name}")
+    return TRAINERS[name](material())

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from torchtts.corpus.check import LONG, Checked, check
 from torchtts.corpus.edits import Edits
-from torchtts.corpus.layouts import Corpus, Recording, find_corrections, nothing_usable, read_corpus
+from torchtts.corpus.layouts import Corpus, Recording, find_corrections, list_files, nothing_usable, read_corpus
 from torchtts.storage import Stored
 from torchtts.text.lexicon import Lexicon
 from torchtts.training.workspace import Workspace
@@ -32,7 +32,7 @@ def usable(corpus: Corpus, work: Workspace) -> Checked:
 def _voice_as_corpus(voice: Stored) -> Corpus:
     manifest = voice.manifest
     corpus = Corpus(voice.path, lexicon=Lexicon.from_json(manifest.lexicon), conditioned=True, about=dict(manifest.about))
-    corpus.edits, corpus.corrections = Edits.load(voice.path), find_corrections(voice.path)
+    corpus.edits, corpus.corrections = Edits.load(voice.path), find_corrections(voice.path, list_files(voice.path))
     for take in voice.takes:
         start, end = take.start / manifest.sample_rate, (take.start + take.samples) / manifest.sample_rate
         corpus.recordings.append(corpus.edited(Recording(take.id, voice.audio_file, take.text, start, end, take.offset, take.held_out)))

@@ -14,13 +14,13 @@ from safetensors.torch import load, save
 from torch import Tensor
 
 from torchtts import ranks
+from torchtts.corpus.layouts import MARKER
 from torchtts.errors import Error
 from torchtts.files import replacing
 from torchtts.progress import tell
 
 # Results of another version are never reused. Raise it when a step would give other results.
 VERSION = 1
-MARKER = "torchtts-work"
 _NEW_SHARE = 0.1
 
 # Tensors, and whatever else JSON can hold.

@@ -14,7 +14,7 @@ from torchtts.prosody.targets import SEMITONE, Targets
 from torchtts.selection.inventory import BANDS, EDGE_F0, Selection
 from torchtts.waveform.cycles import Cycles, lay_out, repeat, spread_steps
 from torchtts.waveform.fusing import Fusion, periods
-from torchtts.waveform.rendered import Rendered
+from torchtts.waveform.rendered import Rendered, pause_gaps, place
 
 _LOG_AMPLITUDE = 0.5 / math.sqrt(BANDS)  # For each unit of cepstral coefficient 0.
 
@@ -61,8 +61,8 @@ class Concatenation:
 
         tally = torch.stack([lengths.long(), cycles.voiced.long(), torch.zeros_like(starts).index_fill(0, fused, 1)], 1)
         tally = tally.new_zeros(targets.phone.numel(), 3).index_add(0, cycles.half, tally).view(*targets.phone.shape, 3)
-        gaps = _gaps(targets, tally[..., 0], parts.sample_rate)
-        audio = _place(wave, lengths, gain / 32768, cycles.of(gaps.flatten().cumsum(0).view_as(gaps) - gaps), gaps.sum())
+        gaps = pause_gaps(targets, tally[..., 0], parts.sample_rate)
+        audio = place(wave, lengths, gain / 32768, cycles.of(gaps.flatten().cumsum(0).view_as(gaps) - gaps), gaps.sum())
         return Rendered(audio, tally[..., 0] + gaps, weights, tally[..., 1:])
 
     def _pitch_change(self, parts: Parts, targets: Targets, cycles: Cycles) -> Tensor:
@@ -102,20 +102,3 @@ class Concatenation:
         is_inmost = torch.where(cycles.half % 2 == 0, cycles.half != cycles.half.roll(-1), cycles.half != cycles.half.roll(1))
         fade = torch.where(is_pause, (2 * edge).clamp(max=1) * ~is_inmost, 1.0)
         return change.exp() * fade * cycles.of(halves(targets.script.volume))
-
-
-def _gaps(targets: Targets, lengths: Tensor, sample_rate: int) -> Tensor:
-    """(batch, half-phones) samples of silence after each: what each pause still lacks, in its middle."""
-    script = targets.script
-    lacking = (script.silence * sample_rate).round().long() - lengths.unflatten(1, (-1, 2)).sum(2)
-    lacking = lacking.clamp(min=0) * ((script["phone"] == 0) & script.mask)
-    return torch.stack([lacking, torch.zeros_like(lacking)], 2).flatten(1)
-
-
-def _place(wave: Tensor, lengths: Tensor, gain: Tensor, delay: Tensor, silence: Tensor) -> Tensor:
-    """Scale `wave` by a gain that glides from cycle to cycle, and move each cycle `delay` samples later."""
-    cycle, offset = ragged.expand(lengths, len(wave))
-    slope = (gain.roll(-1) - gain) / lengths
-    wave = wave * gain.index_select(0, cycle).addcmul_(slope.index_select(0, cycle), offset)
-    places = torch.arange(len(wave), device=wave.device) + delay.index_select(0, cycle)
-    return wave.new_zeros(len(wave) + int(silence)).scatter_(0, places, wave)

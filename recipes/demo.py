@@ -1,0 +1,73 @@
+"""Rebuild the embedded voice's labels and weights from its Opus audio: python -m recipes.demo
+
+With --record DIR, first make that audio again from the takes in DIR. If there are none, Piper speaks them, which needs
+pip install ".[peers]" and the network.
+"""
+
+import argparse
+import shutil
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+import soundfile
+import torch
+
+from recipes.train import read_recipe
+from torchtts.corpus.layouts import Corpus, Recording, read_corpus
+from torchtts.files import EMBEDDED
+from torchtts.storage import Stored, write_audio, write_manifest
+from torchtts.training.assembly import starts
+from torchtts.training.build import build
+from torchtts.training.sounds import Sounds
+from torchtts.training.sources import open_corpus
+
+RATE = 16_000
+VOICE = EMBEDDED / "voice"
+
+
+def compress(takes: Corpus, opus: Path, level: float) -> Corpus:
+    """Write the takes as one Opus file, and return them as they sound once decoded."""
+    sounds = Sounds.read(takes.recordings, RATE)
+    places = starts([len(pcm) for pcm in sounds.pcm], RATE)
+    audio = torch.zeros(places[-1], dtype=torch.int16)
+    for place, pcm in zip(places, sounds.pcm, strict=False):
+        audio[place : place + len(pcm)] = pcm
+    with soundfile.SoundFile(opus, "w", RATE, 1, "OPUS", format="OGG", compression_level=level) as file:
+        for block in audio.split(RATE):
+            file.write(block.numpy())
+    decoded = opus.with_suffix(".wav")
+    write_audio(decoded, torch.from_numpy(soundfile.read(opus, dtype="int16")[0]), RATE, "WAV")
+    spans = [(place / RATE, (place + len(pcm)) / RATE) for place, pcm in zip(places, sounds.pcm, strict=False)]
+    recordings = [Recording(r.id, decoded, r.text, *span) for r, span in zip(takes.recordings, spans, strict=True)]
+    return replace(takes, recordings=recordings, conditioned=True)
+
+
+def main() -> None:
+    arguments = argparse.ArgumentParser(description=__doc__)
+    arguments.add_argument("--record", type=Path, metavar="DIR")
+    options, recipe = arguments.parse_args(), read_recipe("demo")
+    built = EMBEDDED.parent / "demo"
+    with tempfile.TemporaryDirectory() as scratch:
+        opus = Path(scratch, "audio.opus")
+        if options.record:
+            if not (options.record / "metadata.csv").exists():
+                from recipes.takes import record
+
+                record(options.record, recipe["speaker"], recipe["generated"])
+            corpus = compress(read_corpus(options.record), opus, recipe["opus_compression"])
+        else:
+            corpus = open_corpus(VOICE)
+            shutil.copyfile(VOICE / opus.name, opus)
+        build(replace(corpus, about=recipe["about"]), built, recipe["holdout"], sample_rate=RATE, fresh=True)
+        manifest = Stored(built).manifest
+        assert manifest.samples == soundfile.info(opus).frames, "The labels would not fit the Opus audio."
+        del manifest.files[manifest.audio]
+        VOICE.mkdir(exist_ok=True)
+        for source in (opus, *(built / name for name in manifest.files)):
+            shutil.copyfile(source, VOICE / source.name)
+        write_manifest(VOICE, replace(manifest, audio=opus.name, files=manifest.files | {opus.name: opus.stat().st_size}))
+
+
+if __name__ == "__main__":
+    main()

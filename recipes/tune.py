@@ -1,0 +1,55 @@
+"""Search a voice's cost weights, N and formant emphasis (Toshiba 4.1), judged by Whisper on generated sentences."""
+
+from dataclasses import replace
+from functools import reduce
+from typing import Protocol
+
+from torch import Tensor
+
+from torchtts.evaluation.recognition import RATE, Recogniser
+from torchtts.evaluation.sentences import unpredictable_sentences
+from torchtts.methods import METHODS, tuned
+from torchtts.progress import tell
+from torchtts.storage import write_manifest
+from torchtts.voice import Voice
+
+# Each setting, and the factors on its default that are tried.
+SEARCHED = {
+    "select.likelihood": (0.5, 2),
+    "select.short": (0.5, 2),
+    "select.join.spectrum": (0.7, 1.4),
+    "select.join.penalty": (0.5, 2),
+    "select.best": (2,),
+    "render.fusion.share": (0.5, 2),
+    "render.fusion.emphasis": (0, 2),
+}
+
+
+class Judge(Protocol):
+    def word_errors(self, texts: list[str], waves: list[Tensor]) -> list[tuple[int, int]]: ...
+
+
+def tune(voice: Voice, sentences: int, judge: Judge | None = None) -> dict[str, float]:
+    """Try one setting at a time, and store in the voice the changes that beat the noise of the count."""
+    recogniser, texts = judge or Recogniser(download=True), unpredictable_sentences(sentences, seed=4100)
+    request = voice._request({"sample_rate": RATE})
+
+    def errors(settings: dict[str, float]) -> list[int]:
+        drafts = [list(voice._drafts(text, request)) for text in texts]
+        speeches = voice._speak_all(drafts, replace(request, method=tuned(METHODS["hybrid"], settings)))
+        found = [wrong for wrong, _ in recogniser.word_errors(texts, [speech.audio for speech in speeches])]
+        tell(f"{sum(found)} word errors with {settings or 'the defaults'}")
+        return found
+
+    best: dict[str, float] = {}
+    least = errors(best)
+    for path, factors in SEARCHED.items():
+        for factor in factors:
+            trial = best | {path: factor * reduce(getattr, path.split("."), METHODS["hybrid"])}  # type: ignore[operator]
+            found = errors(trial)
+            gains = [old - new for old, new in zip(least, found, strict=True)]
+            if sum(gains) > 1.5 * sum(gain**2 for gain in gains) ** 0.5:
+                best, least = trial, found
+    write_manifest(voice._stored.path, replace(voice._stored.manifest, tuning=best))
+    tell(f"Kept {best or 'the defaults'}.")
+    return best

@@ -1,0 +1,79 @@
+"""align and pitchmark."""
+
+from argparse import Namespace
+from dataclasses import replace
+
+from torchtts import ranks
+from torchtts.annotation.alignment import RATE, Alignment
+from torchtts.annotation.label_files import Labels
+from torchtts.annotation.variants import transcript
+from torchtts.corpus.audio import survey
+from torchtts.corpus.edits import FOLDER
+from torchtts.corpus.layouts import Recording, audio_files, list_files
+from torchtts.errors import Error, warn
+from torchtts.files import write_text
+from torchtts.loading import find_device
+from torchtts.storage import Stored
+from torchtts.training.labelling import Labeller
+from torchtts.training.sounds import Sounds
+from torchtts.training.sources import open_corpus, usable
+from torchtts.training.synthetic_labels import label_by_dtw, misplaced_units
+from torchtts.training.workspace import Workspace
+from torchtts.voice import Voice
+
+_BLOCK = 30.0  # Seconds of a long recording that are marked at once.
+
+
+def align(options: Namespace) -> None:
+    device, voice = find_device(options.device), Stored(options.voice[0]) if options.voice else None
+    checked = usable(open_corpus(options.corpus, options.lexicon), Workspace())
+    corpus = checked.corpus
+    sounds = Sounds.read([replace(recording, held_out=False) for recording in corpus.recordings], RATE)
+    transcripts = [transcript(checked.utterances[recording.id]) for recording in corpus.recordings]
+    alignments: list[Alignment | None]
+    if options.method == "dtw":
+        sentences = [item.sentence for item in transcripts]
+        warped = label_by_dtw(sounds.cepstra, sentences, [Voice.load(path, device) for path in options.voice or [None]])
+        for index in misplaced_units(sounds.cepstra, sentences, warped):
+            warn(f"{corpus.recordings[index].id}: its varied word is not labelled where its sound varies most. Check it.")
+        alignments = list(warped)
+    else:
+        alignments = Labeller(sounds, device, Workspace(), voice, pca=options.features == "pca").align(transcripts)[0]
+    if ranks.rank() > 0:
+        return
+    suffix = ".lab" if options.format == "lab" else ".TextGrid"
+    corrected = {path.resolve() for path in corpus.corrections.values()}
+    for index, (recording, alignment) in enumerate(zip(corpus.recordings, alignments, strict=True)):
+        path = options.output / f"{recording.id}{suffix}"
+        if path.resolve() in corrected:
+            warn(f"{path} counts as a correction, so it is left as it is. Remove it from the corpus or its {FOLDER} to renew it.")
+        elif alignment is None:
+            corpus.skipped[recording.id] = "its transcript is too long for its audio"
+        else:
+            Labels.of(alignment, transcripts[index].sentence, sounds.seconds(index), recording.offset).save(path)
+    for name, reason in corpus.skipped.items():
+        warn(f"Left out {name}: {reason}")
+
+
+def pitchmark(options: Namespace) -> None:
+    device, voice = find_device(options.device), Stored(options.voice) if options.voice else None
+    blocks = []
+    for name, paths in audio_files(options.audio, list_files(options.audio)).items():
+        try:
+            seconds = survey(paths[0]).seconds
+        except Error as error:
+            warn(f"Left out {name}: {error}")
+            continue
+        count = max(round(seconds / _BLOCK), 1)
+        edges = [seconds * block / count for block in range(count + 1)]
+        # Blocks overlap, so that no cycle is lost between them.
+        blocks += [(Recording(name, paths[0], "", max(a - 0.1, 0), b + 0.1), a, b) for a, b in zip(edges, edges[1:], strict=False)]
+    if not blocks:
+        raise Error(f"{options.audio} holds no usable audio. Give a folder of WAV, FLAC, Ogg or MP3 files.")
+    sounds = Sounds.read([recording for recording, _, _ in blocks], RATE)
+    marks = Labeller(sounds, device, Workspace(), voice).mark(neural=options.method == "neural")[0]
+    times: dict[str, list[float]] = {}
+    for (recording, start, end), own in zip(blocks, marks, strict=True):
+        times.setdefault(recording.id, []).extend(time for time in (own.double() + recording.start).tolist() if start <= time < end)
+    for name, found in times.items() if ranks.rank() == 0 else ():
+        write_text(options.output / f"{name}.txt", "".join(f"{time:.6f}\n" for time in found))

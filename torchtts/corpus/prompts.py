@@ -1,0 +1,131 @@
+"""Choose what to record: a greedy cover of diphones, syllables and triphones (Javiss 4), and carriers (Bonn 2.1)."""
+
+import heapq
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from torchtts.nn.log_linear import code
+from torchtts.phones import INDEX, PHONES, Pronunciation, syllabify
+from torchtts.text.dictionary import entries, lookup
+
+LEVELS = {"diphones": 10.0, "syllables": 1.0, "triphones": 1.0}
+SECONDS_A_PHONE, SECONDS_A_PROMPT = 0.083, 0.4
+CARRIER = "Please say {} again."
+
+Words = Sequence[Pronunciation]
+Numbers = NDArray[np.int64]
+
+
+def built_in_script() -> list[str]:
+    return (Path(__file__).parent / "data" / "script.txt").read_text("utf-8").splitlines()
+
+
+def spoken_seconds(words: Words) -> float:
+    return SECONDS_A_PROMPT + SECONDS_A_PHONE * sum(map(len, words))
+
+
+@lru_cache(maxsize=200_000)
+def _coded(phones: Pronunciation) -> tuple[list[int], list[int]]:
+    """Each phone with its stress and what ends after it (nothing, a syllable or a word), and each syllable."""
+    syllables = syllabify(phones)
+    codes = [(INDEX[phone] * 2 + (phone[-1] in "12")) * 3 + (place + 1 == len(syllable)) for syllable in syllables for place, phone in enumerate(syllable)]
+    codes[-1] += 1
+    return codes, [code(" ".join(syllable)) * 4 + (place + 1 == len(syllables)) for place, syllable in enumerate(syllables)]
+
+
+@dataclass
+class Cover:
+    """The distinct tokens of each sentence, as `tokens[bounds[i] : bounds[i + 1]]`, with each token's level and score."""
+
+    tokens: Numbers
+    bounds: Numbers
+    levels: Numbers
+    scores: NDArray[np.float64]
+
+    @classmethod
+    def of(cls, sentences: Sequence[Words]) -> "Cover":
+        phones: list[int] = []
+        syllables: list[int] = []
+        ends = []
+        for words in sentences:
+            phones.append(2)
+            for word in words:
+                own, parts = _coded(word)
+                phones += own
+                syllables += parts
+            phones.append(2)
+            syllables[-1] += 2  # Before a break.
+            ends.append((len(phones), len(syllables)))
+        phone_owner, syllable_owner = (np.repeat(np.arange(len(ends)), np.diff(side, prepend=0)) for side in np.array(ends).T)
+        full, bare = np.array(phones), np.array(phones) // 3
+        pairs, triples = phone_owner[1:] == phone_owner[:-1], phone_owner[2:] == phone_owner[:-2]
+        found = [
+            ((full[:-1] * 256 + bare[1:])[pairs], phone_owner[1:][pairs]),
+            (np.array(syllables), syllable_owner),
+            (((bare[:-2] * 256 + bare[1:-1]) * 256 + bare[2:])[triples], phone_owner[2:][triples]),
+        ]
+        held, levels, scores = [], list[int](), []
+        for level, ((symbols, owners), weight) in enumerate(zip(found, LEVELS.values(), strict=True)):
+            _, tokens, counts = np.unique(symbols, return_inverse=True, return_counts=True)
+            held.append(owners << 32 | (tokens + len(levels)))
+            scores.append(weight * 2 / (1 + counts / counts.mean()))
+            levels += [level] * len(counts)
+        distinct = np.sort(np.concatenate(held))
+        distinct = distinct[np.diff(distinct, prepend=-1) > 0]
+        return cls(distinct & 0xFFFFFFFF, np.searchsorted(distinct >> 32, np.arange(len(ends) + 1)), np.array(levels), np.concatenate(scores))
+
+    def own(self, sentence: int) -> Numbers:
+        return self.tokens[self.bounds[sentence] : self.bounds[sentence + 1]]
+
+    def choose(self, seconds: Sequence[float], budget: float, recorded: Iterable[int] = ()) -> list[int]:
+        """Sentences that last at most `budget` seconds in all, each the best for its length at its turn."""
+        scores, done = self.scores.copy(), set(recorded)
+        for sentence in done:
+            scores[self.own(sentence)] = 0
+        first = np.add.reduceat(scores[self.tokens], self.bounds[:-1]) / np.array(seconds)
+        queue = [(-score, sentence) for sentence, score in enumerate(first.tolist()) if sentence not in done]
+        heapq.heapify(queue)
+        chosen = []
+        while queue:  # Scores only fall, so one that still leads once it is brought up to date is the best.
+            _, sentence = heapq.heappop(queue)
+            if seconds[sentence] > budget:
+                continue
+            score = float(scores[self.own(sentence)].sum()) / seconds[sentence]
+            if queue and score < -queue[0][0] - 1e-9:
+                heapq.heappush(queue, (-score, sentence))
+            else:
+                chosen.append(sentence)
+                scores[self.own(sentence)] = 0
+                budget -= seconds[sentence]
+        return chosen
+
+    def coverage(self, sentences: Iterable[int]) -> dict[str, tuple[int, int]]:
+        """For each level, how many tokens these sentences have, and how many there are."""
+        covered = np.zeros(len(self.levels), bool)
+        for sentence in sentences:
+            covered[self.own(sentence)] = True
+        return {name: (int(covered[self.levels == n].sum()), int((self.levels == n).sum())) for n, name in enumerate(LEVELS)}
+
+
+def carrier_phrases(sentences: Iterable[Words]) -> list[str]:
+    """Phrases around short dictionary words, for the diphones that occur within English words but not in `sentences`."""
+
+    def diphones(phones: Iterable[str]) -> set[tuple[str, str]]:
+        names = [PHONES[INDEX[phone]] for phone in phones]
+        return set(zip(names, names[1:], strict=False))
+
+    had = {pair for words in sentences for pair in diphones(phone for word in words for phone in word)}
+    # A word that has a plural and a past is probably an ordinary one and not a name.
+    known = entries()
+    ordinary = [word for word in known if word.isalpha() and len(word) > 2 and any(word + end in known for end in ("ed", "ing", "ly", "ness"))]
+    phrases = []
+    for word in sorted(ordinary, key=len):
+        if new := diphones(lookup(word)[0]) - had:
+            had |= new
+            phrases.append(CARRIER.format(word))
+    return phrases

@@ -1,0 +1,79 @@
+"""Mel-cepstral analysis, and synthesis through the mel log spectrum approximation (MLSA) filter (CMU 2.2)."""
+
+import math
+from functools import cache
+
+import torch
+from torch import Tensor
+from torch.nn.functional import pad
+
+from torchtts.functional.cepstra import frames
+
+
+def warping(sample_rate: int) -> float:
+    """The all-pass constant that best fits the mel scale: 0.42 at 16 kHz, 0.55 at 48 kHz."""
+    return min(0.42 + 0.12 * math.log(sample_rate / 16_000), 0.6) if sample_rate >= 16_000 else 0.31
+
+
+@cache
+def _delays(bins: int, count: int, alpha: float, device: torch.device) -> Tensor:
+    """(count, bins): the powers of the all-pass delay (z^-1 - alpha) / (1 - alpha z^-1) on the unit circle."""
+    delay = torch.exp(-1j * torch.linspace(0, math.pi, bins, device=device))
+    return torch.exp(1j * ((delay - alpha) / (1 - alpha * delay)).angle() * torch.arange(count, device=device)[:, None])
+
+
+def mel_cepstrum(wave: Tensor, sample_rate: int, hop: int, f0: Tensor, count: int = 25) -> Tensor:
+    """The envelope of `wave` (samples,) as (frames, count), given F0 in Hz (frames,).
+
+    Each window is three periods long and its power is averaged over one harmonic, which leaves no trace of the pitch.
+    """
+    size = 1 << (sample_rate * 3 // 100).bit_length()
+    cut = frames(wave, size, hop)[: len(f0)]
+    f0 = f0[: len(cut), None].clamp(min=3 * sample_rate / size)
+    turn = (torch.arange(size, device=wave.device) - size // 2) * (f0 / (1.5 * sample_rate))
+    window = turn.clamp_(-1, 1).mul_(math.pi).cos_().add_(1)
+    spectrum = torch.fft.rfft(cut * window)
+    power = (spectrum.real.square() + spectrum.imag.square()) / window.square().sum(1, keepdim=True)
+    running = pad(power.double().cumsum(1), (1, 0))
+    reach, place = (f0 * (0.45 * size / sample_rate)).round().long(), torch.arange(power.shape[1], device=wave.device)
+    low, high = (place - reach).clamp(min=0), (place + reach + 1).clamp(max=len(place))
+    log_amplitude = 0.5 * (((running.gather(1, high) - running.gather(1, low)) / (high - low)).float() + 1e-11).log()
+    return log_amplitude @ _analysis_matrix(len(place), count, warping(sample_rate), wave.device)
+
+
+@cache
+def _analysis_matrix(bins: int, count: int, alpha: float, device: torch.device) -> Tensor:
+    """Least squares on the warped frequency axis."""
+    weight = (1 + alpha**2 - 2 * alpha * torch.linspace(0, math.pi, bins, device=device).cos()).rsqrt()
+    inverse: Tensor = torch.linalg.pinv(_delays(bins, count, alpha, device).real * weight)
+    return weight[:, None] * inverse
+
+
+def mlsa_filter(excitation: Tensor, cepstra: Tensor, alpha: float, size: int = 512) -> Tensor:
+    """Filter by H(z) = exp(sum of c[m] times the m-th power of the all-pass delay), a frame at a time with FFTs.
+
+    Args:
+        excitation: (..., frames, hop) samples.
+        cepstra: (..., frames, count), each holding for one hop.
+        size: of the FFT, which must outlast the filter's ringing.
+
+    Returns:
+        (..., frames * hop).
+    """
+    count, hop = excitation.shape[-2:]
+    delays = _delays(size // 2 + 1, cepstra.shape[-1], alpha, cepstra.device)
+    gain, phase = (cepstra @ delays.real).exp(), cepstra @ delays.imag
+    response = torch.complex(gain * phase.cos(), gain * phase.sin())
+    rings = pad(torch.fft.irfft(torch.fft.rfft(excitation, size) * response, size), (0, -size % hop)).unflatten(-1, (-1, hop))
+    wave = torch.zeros_like(excitation)
+    for delay in range(min(rings.shape[-2], count)):
+        wave[..., delay:, :] += rings[..., : count - delay, delay, :]
+    return wave.flatten(-2)
+
+
+def post_filter(cepstra: Tensor, strength: float, alpha: float) -> Tensor:
+    """Deepen the formants of `cepstra` (..., count), keeping their power."""
+    cosines = _delays(129, cepstra.shape[-1], alpha, cepstra.device).real
+    sharper = cepstra * (1 + strength * (torch.arange(cepstra.shape[-1], device=cepstra.device) >= 2))
+    change = (2 * cepstra @ cosines).logsumexp(-1) - (2 * sharper @ cosines).logsumexp(-1)
+    return sharper + pad(0.5 * change[..., None], (0, cepstra.shape[-1] - 1))

@@ -1,0 +1,125 @@
+"""Diphones chosen by their distance from a predicted trajectory, with no join cost (CMU 2.3)."""
+
+from dataclasses import dataclass
+
+import torch
+from torch import Tensor
+from torch.nn.functional import pad
+
+from torchtts.functional import ragged
+from torchtts.functional.search import viterbi
+from torchtts.parts import Parts
+from torchtts.phones import PHONES
+from torchtts.prosody.targets import Targets
+from torchtts.prosody.tree_targets import FRAME, FRAME_F0, FRAME_VOICED, frame_counts
+from torchtts.selection.inventory import UNUSABLE, Selection
+from torchtts.selection.search import preselect
+
+_SHORT_VOWELS = [phone in ("AA", "AH", "EH", "IH", "UH") for phone in PHONES]
+_PADDING, _LONGEST = 6, 20  # Frames.
+_TIED = 100.0
+
+
+def frame_costs(wanted: Tensor, counted: Tensor, found: Tensor, pitch: float, slopes: float) -> Tensor:
+    """Equation 5, averaged over the frames that count, at every shift of equation 4.
+
+    Args:
+        wanted: (items, frames, channels) of the trajectory; counted: (items, frames).
+        found: (items, candidates, frames + shifts - 1, channels).
+        pitch, slopes: the weights of F0 and of all first differences, where the cepstra's is 1.
+
+    Returns:
+        (items, candidates, shifts).
+    """
+
+    def terms(frames: Tensor) -> tuple[Tensor, Tensor, Tensor]:
+        values = frames[..., : FRAME_F0 + 1]
+        change = pad(values.diff(dim=-2), (0, 0, 1, 0)) * slopes**0.5
+        f0 = torch.stack([values[..., -1], change[..., -1]], -1) * pitch**0.5
+        return torch.cat([values[..., :-1], change[..., :-1]], -1), f0, (frames[..., FRAME_VOICED, None] > 0.5).float()
+
+    # Each squared difference, even masked by both voicings, is a sum of products of one term from each side.
+    (x, x_f0, x_voiced), (y, y_f0, y_voiced) = terms(wanted), terms(found)
+    x_own, x_f0_own, y_own, y_f0_own = (part.square().sum(-1, keepdim=True) for part in (x, x_f0, y, y_f0))
+    left = torch.cat([-2 * x, x_own, torch.ones_like(x_own), -2 * x_f0 * x_voiced, x_f0_own * x_voiced, x_voiced], -1)
+    right = torch.cat([y, torch.ones_like(y_own), y_own, y_f0 * y_voiced, y_voiced, y_f0_own * y_voiced], -1)
+    left = left * (counted / counted.sum(1, keepdim=True).clamp(min=1))[..., None]
+    pairs = (right.flatten(1, 2) @ left.mT).unflatten(1, right.shape[1:3])
+    return pairs.unfold(2, wanted.shape[1], 1).diagonal(dim1=-2, dim2=-1).sum(-1)
+
+
+@dataclass(frozen=True)
+class TrajectorySearch:
+    """Attributes:
+    least: with fewer examples than this, a diphone is split into half-phones.
+    shift: the frames by which a unit may slide each way.
+    pitch: the weight of a squared step in log F0; slopes: of first differences.
+    """
+
+    candidates: int = 20
+    least: int = 2
+    shift: int = 2
+    pitch: float = 8.0
+    slopes: float = 0.1
+
+    def __call__(self, parts: Parts, targets: Targets) -> Selection:
+        inventory, phone = parts.inventory, targets.phone
+        units, labels = preselect(parts, targets, (60.0, 20.0, 2.0, 2.0, 0.0), 256, self.candidates)
+        step = torch.arange(phone.shape[1], device=phone.device)
+        closes = step % 2 == 1  # A phone's second half opens a diphone, and is anchored at its end.
+        following = (units + 1).clamp(max=len(inventory.phone) - 1)
+        exact = (ragged.rows(inventory.phone, following) == phone.roll(-1, 1)[..., None]) & (ragged.rows(inventory.phone, units) == phone[..., None])
+        is_diphone = (exact.sum(-1) >= self.least) & closes
+        tied = is_diphone.roll(1, 1) & (step > 0)
+        units = torch.where(tied[..., None], following.roll(1, 1), units)
+        labels = torch.where(tied[..., None], 0.0, labels) + _TIED * (is_diphone[..., None] & ~exact)
+        # A short vowel is absorbed where the voice has it between the same two phones.
+        in_reach = (units[..., None] == (units.roll(1, 1) + 1)[..., None, :]).any(-1) & exact
+        absorbed = is_diphone & tied.roll(1, 1) & (in_reach.sum(-1) >= self.least) & tied.new_tensor(_SHORT_VOWELS)[phone]
+
+        counts = frame_counts(targets)
+        anchors = torch.where(closes[:, None], ragged.rows(inventory.last, units), ragged.rows(inventory.first, units))
+        anchors = (ragged.rows(inventory.epochs, anchors) / (FRAME * parts.sample_rate)).round().long()
+        costs = self._costs(parts, targets, counts, anchors, closes)
+        costs += (0.02 * labels + (ragged.rows(inventory.acoustics, units)[..., -1] >= UNUSABLE) * _TIED + (labels >= _TIED) * _TIED)[..., None]
+        shifts = costs.shape[-1]
+        same_shift = torch.eye(shifts, dtype=torch.bool, device=phone.device)[:, None]
+
+        def transition(at: int) -> Tensor:
+            natural = (units[:, at, :, None] == units[:, at - 1, None] + 1)[:, :, None, :, None]
+            broken = ~natural | (~same_shift & tied[:, at, None, None, None, None])
+            return _TIED * (broken & (tied | absorbed)[:, at, None, None, None, None]).flatten(3).flatten(1, 2)
+
+        path = viterbi(costs.flatten(2), transition, 2 * targets.script.lengths)[..., None]
+        unit, anchor = units.gather(2, path // shifts), (anchors.gather(2, path // shifts) + path % shifts - self.shift)[..., 0]
+        start = torch.where(closes, anchor - counts, anchor)
+        first, last = (_nearest_epoch(parts, frame) for frame in (start, start + counts))
+        # Within a phone the unit's own middle is the limit, and an absorbed vowel keeps its own length.
+        own_first, own_last = (ragged.rows(side, unit[..., 0]) for side in (inventory.first, inventory.last))
+        slack = (own_last - own_first) // 2
+        first = torch.where(absorbed, own_first, torch.where(closes, torch.maximum(first, own_first - slack), first)).clamp(min=0)
+        last = torch.where(absorbed.roll(-1, 1), own_last, torch.where(closes, last, torch.minimum(last, own_last + slack)))
+        first = torch.minimum(first, last - 1).clamp(min=0)
+        return Selection(unit, costs.flatten(2).gather(2, path), first, torch.maximum(last, first + 1))
+
+    def _costs(self, parts: Parts, targets: Targets, counts: Tensor, anchors: Tensor, closes: Tensor) -> Tensor:
+        """(batch, half-phones, candidates, shifts). Frames are read away from the anchor, on to the padding."""
+        assert targets.frames is not None
+        table, device = parts.tensors["frames.recorded"], counts.device
+        direction = torch.where(closes, -1, 1)[:, None]
+        reach = torch.arange(_LONGEST + _PADDING, device=device)
+        places = (counts.cumsum(1) - counts * ~closes - closes.long())[..., None] + direction * reach
+        counted = (reach < counts[..., None] + _PADDING) & (places >= 0) & (places < counts.sum(1)[:, None, None])
+        places = places.clamp(0, targets.frames.shape[1] - 1) + targets.frames.shape[1] * torch.arange(len(counts), device=device)[:, None, None]
+        wanted = ragged.rows(targets.frames.flatten(0, 1), places)
+        stretch = direction * torch.arange(-self.shift, len(reach) + self.shift, device=device) - closes[:, None].long()
+        found = ragged.rows(table, (anchors[..., None] + stretch[:, None]).clamp(0, len(table) - 1)).float()
+        costs = frame_costs(wanted.flatten(0, 1), counted.flatten(0, 1).float(), found.flatten(0, 1), self.pitch, self.slopes)
+        costs = costs.unflatten(0, counts.shape)
+        return torch.where(closes[:, None, None], costs.flip(-1), costs)
+
+
+def _nearest_epoch(parts: Parts, frames: Tensor) -> Tensor:
+    epochs = parts.inventory.epochs
+    samples = ((frames.double() - 0.5) * (FRAME * parts.sample_rate)).to(epochs.dtype)
+    return torch.searchsorted(epochs, samples, out_int32=True).clamp(max=len(epochs) - 2)

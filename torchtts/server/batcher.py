@@ -1,0 +1,113 @@
+"""Speak the requests that arrive together as one batch."""
+
+import asyncio
+from collections import defaultdict
+from collections.abc import AsyncGenerator, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import islice
+
+import torch
+from torch import Tensor
+
+from torchtts.errors import Error
+from torchtts.text.sentences import Draft
+from torchtts.voice import Request, Voice, growing_groups, styled
+
+LONGEST_TEXT = 20_000
+MOST_REQUESTS = 128
+# Clients written for OpenAI ask for these.
+_OPENAI_VOICES = "alloy ash ballad cedar coral echo fable marin nova onyx sage shimmer verse default".split()
+
+
+class Busy(Error):
+    """Too many requests at once."""
+
+
+@dataclass
+class _Job:
+    voice: Voice
+    request: Request
+    drafts: list[Draft]
+    result: "asyncio.Future[Tensor]"
+
+
+class Batcher:
+    """One thread speaks. Each request hands it a few sentences at a time, and only when its client has taken the
+    last ones, so a slow or departed client costs nothing."""
+
+    def __init__(self, voices: Mapping[str, Voice]) -> None:
+        self.voices, self.active, self.batches = voices, 0, 0
+        self._waiting: list[_Job] = []
+        self._thread = ThreadPoolExecutor(1)
+        self._worker: asyncio.Task[None] | None = None
+
+    def voice(self, name: str | None) -> Voice:
+        if name in self.voices:
+            return self.voices[name]
+        if name and name.lower() not in _OPENAI_VOICES:
+            raise Error(f'There is no voice "{name[:60]}". The voices are {", ".join(self.voices)}.')
+        return next(iter(self.voices.values()))
+
+    @contextmanager
+    def admitted(self) -> Iterator[None]:
+        if self.active >= MOST_REQUESTS:
+            raise Busy(f"{MOST_REQUESTS} requests are being spoken already. Try again shortly.")
+        self.active += 1
+        try:
+            yield
+        finally:
+            self.active -= 1
+
+    async def speak(
+        self, voice: Voice, text: str, rate: float = 1.0, sample_rate: int | None = None, method: str = "hybrid"
+    ) -> AsyncGenerator[tuple[Tensor, bool]]:
+        """Stretches of audio, each with whether it is the last. There is always at least one."""
+        if len(text) > LONGEST_TEXT:
+            raise Error(f"The text has {len(text)} characters, and the limit is {LONGEST_TEXT}. Send it in parts.")
+        own = voice._request({"rate": rate, "sample_rate": sample_rate, "method": method})
+        shared = voice._request({"sample_rate": sample_rate, "method": method})
+        with self.admitted():
+            groups = growing_groups(voice._drafts(text, own))
+            group: list[Draft] | None = next(groups, [])
+            while group is not None:
+                for draft in group:  # With the rate in the words, requests at any speed share a batch.
+                    draft.sentence = styled(draft.sentence, own)
+                job = _Job(voice, shared, group, asyncio.get_running_loop().create_future())
+                group = next(groups, None)
+                self._waiting.append(job)
+                if self._worker is None or self._worker.done():
+                    self._worker = asyncio.create_task(self._work())
+                yield await job.result, group is None
+
+    async def _work(self) -> None:
+        while self._waiting:
+            await asyncio.sleep(0.002)  # Lets requests that have already arrived join.
+            batches = defaultdict(list)
+            for job in self._waiting:
+                if not job.result.done():
+                    batches[id(job.voice), id(job.request.method), job.request.sample_rate].append(job)
+            self._waiting = []
+            for jobs in batches.values():
+                await self._finish(jobs)
+
+    async def _finish(self, jobs: list[_Job]) -> None:
+        self.batches += 1
+        try:
+            waves = await asyncio.get_running_loop().run_in_executor(self._thread, _speak, jobs)
+        except Exception as error:
+            if len(jobs) > 1:  # One request's fault must not be the others'.
+                for job in jobs:
+                    await self._finish([job])
+            elif not jobs[0].result.done():
+                jobs[0].result.set_exception(error)
+        else:
+            for job, wave in zip(jobs, waves, strict=True):
+                if not job.result.done():
+                    job.result.set_result(wave)
+
+
+def _speak(jobs: list[_Job]) -> list[Tensor]:
+    pieces = iter(jobs[0].voice._pieces([draft for job in jobs for draft in job.drafts], jobs[0].request))
+    return [torch.cat([torch.zeros(0), *(piece.audio.cpu() for piece in islice(pieces, len(job.drafts)))]) for job in jobs]

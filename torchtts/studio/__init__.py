@@ -1,0 +1,1 @@
+"""Record, correct and listen in a browser."""

@@ -1,0 +1,85 @@
+import { $, action, api, element, fields, request } from "./common.js";
+import { edit } from "./editor.js";
+
+let recording;
+let sound;
+let selection;
+let context;
+let playing;
+
+export async function show(query) {
+  const rows = await list();
+  const id = query.get("id") ?? rows[0]?.id;
+  selection = query.has("start") ? [Number(query.get("start")), Number(query.get("end"))] : null;
+  $("saved").textContent = "";
+  if (id) await open(id);
+  scrollTo(0, 0);
+}
+
+async function list() {
+  const rows = await api("recordings");
+  $("no-recordings").hidden = rows.length > 0;
+  $("recordings").replaceChildren(...rows.map((row) => {
+    const confidence = row.confidence === null ? "not built yet" : `confidence ${row.confidence.toFixed(2)}`;
+    const status = row.excluded ? "excluded" : row.corrected ? "corrected" : row.note || confidence;
+    const note = element("small", { className: status === row.note ? "fault" : "" }, `${row.id}: ${status}`);
+    return element("li", {}, element("a", { href: `#correct?${new URLSearchParams({ id: row.id })}` }, row.text, note));
+  }));
+  return rows;
+}
+
+async function open(id) {
+  const query = new URLSearchParams({ id });
+  const [details, audio] = await Promise.all([api(`recording?${query}`), request(`audio?${query}`)]);
+  sound = await new OfflineAudioContext(1, 1, 48000).decodeAudioData(await audio.arrayBuffer());
+  recording = details;
+  $("editor").hidden = false;
+  $("recording-name").textContent = id;
+  $("transcript").elements.text.value = recording.text;
+  $("exclude").textContent = recording.excluded ? "Use this take again" : "Exclude this take";
+  $("editor-hint").textContent = recording.phones.length
+    ? `Drag a blue line to move a boundary${recording.cut ? ", or a green one to move the sentence's cut" : ""}. Click a phone or a word, or drag, to select. Red ticks are pitch marks.`
+    : "Build the voice to see this recording's words, phones and pitch marks.";
+  select(selection);
+  edit($("recording"), recording, sound.getChannelData(0), selection, { select, change: (made) => action(() => change(made))() });
+}
+
+function select(span) {
+  selection = span;
+  $("play-span").disabled = $("ban").disabled = !span;
+  const middle = span && (span[0] + span[1]) / 2;
+  const word = span && recording.words.find(({ start, end }) => start <= middle && middle < end);
+  if (!word) return;
+  const form = $("pronunciation").elements;
+  form.word.value = word.text;
+  form.phones.value = recording.phones.filter(({ start, end }) => word.start <= start && end <= word.end).map(({ text }) => text).join(" ");
+}
+
+function play([start, end]) {
+  context ??= new AudioContext();
+  playing?.stop();
+  playing = new AudioBufferSourceNode(context, { buffer: sound });
+  playing.connect(context.destination);
+  playing.start(0, Math.max(start - recording.start, 0), end - start);
+}
+
+async function confirm(message) {
+  await Promise.all([open(recording.id), list()]);
+  $("saved").textContent = message;
+}
+
+async function save(path, body) {
+  $("saved").textContent = "";
+  await api(path, body);
+  await confirm("Saved. The next build will use it.");
+}
+
+const change = (made) => save("change", { id: recording.id, ...made });
+
+$("play-all").onclick = action(() => play(recording.cut ?? [0, recording.seconds]));
+$("play-span").onclick = action(() => play(selection));
+$("ban").onclick = action(() => change({ ban: selection }));
+$("exclude").onclick = action(() => change({ excluded: !recording.excluded }));
+$("undo").onclick = action(async () => confirm(`Undone: ${(await api("undo", {})).undone}.`));
+$("transcript").onsubmit = action(({ target }) => change(fields(target)));
+$("pronunciation").onsubmit = action(({ target }) => save("pronunciation", fields(target)));

@@ -1,0 +1,53 @@
+"""Speech from a trajectory alone: pulses or noise through the MLSA filter (CMU 2.2)."""
+
+from dataclasses import dataclass
+
+import torch
+from torch.nn.functional import pad
+
+from torchtts.functional import ragged
+from torchtts.functional.mel_cepstrum import mlsa_filter, post_filter, warping
+from torchtts.parts import Parts
+from torchtts.prosody.script import halves
+from torchtts.prosody.targets import SEMITONE, Targets
+from torchtts.prosody.tree_targets import FRAME, FRAME_F0, FRAME_VOICED, MEL_CEPSTRA, frame_counts
+from torchtts.selection.inventory import Selection
+from torchtts.waveform.rendered import Rendered, place, pause_gaps
+
+
+@dataclass(frozen=True)
+class Vocoder:
+    """`post_filter` deepens the formants; 0 turns it off."""
+
+    post_filter: float = 0.2
+
+    def __call__(self, parts: Parts, targets: Targets, selection: Selection | None) -> Rendered:
+        assert targets.frames is not None
+        script, device, hop = targets.script, parts.device, round(FRAME * parts.sample_rate)
+        own = frame_counts(targets)
+        ends = (own / halves(script.rate)).double().cumsum(1).round().long()
+        counts = (ends - pad(ends, (1, -1))).clamp(min=1) * targets.mask
+        counts = torch.where(targets.phone > 0, counts, torch.minimum(counts, (halves(script.silence) / (2.5 * FRAME)).long()))
+        totals, ends = counts.sum(1), counts.cumsum(1)
+        step = torch.arange(int(totals.max()), device=device).expand(len(own), -1).contiguous()
+        half = torch.searchsorted(ends, step, right=True).clamp(max=own.shape[1] - 1)
+        share = (step - (ends - counts).gather(1, half) + 0.5) / counts.gather(1, half).clamp(min=1)
+        source = ((own.cumsum(1) - own).gather(1, half) + (share * own.gather(1, half)).long()).clamp(max=targets.frames.shape[1] - 1)
+        frames = targets.frames.gather(1, source[..., None].expand(-1, -1, targets.frames.shape[2]))
+        within = ragged.length_mask(totals, step.shape[1])
+
+        log_f0 = ((frames[..., FRAME_F0] / SEMITONE * 16).round() / 16 + halves(script.pitch).gather(1, half)) * SEMITONE
+        speed = (log_f0.double().exp() / parts.sample_rate).clamp(1e-4, 0.2)[..., None].expand(-1, -1, hop)
+        phase = speed.flatten(1).cumsum(1)
+        pulses = (phase.floor() > pad(phase, (1, -1)).floor()).view_as(speed) * speed.rsqrt().float()
+        noise = torch.randn(1 << 15, generator=torch.Generator(device).manual_seed(0), device=device)
+        noise = noise[torch.arange(phase.shape[1], device=device) % len(noise)].view(-1, hop)
+        excitation = torch.where(frames[..., FRAME_VOICED, None] > 0.5, pulses, noise) * within[..., None]
+        alpha = warping(parts.sample_rate)
+        cepstra = post_filter(frames[..., MEL_CEPSTRA], self.post_filter, alpha)
+        wave = mlsa_filter(excitation, cepstra, alpha, 1 << (5 * hop).bit_length()).view_as(excitation)[within]
+
+        gain = (halves(script.volume) * (targets.phone > 0)).gather(1, half) * (step + 1 < totals[:, None]) * (step > 0)
+        gaps = pause_gaps(targets, counts * hop, parts.sample_rate)
+        delay = (gaps.flatten().cumsum(0).view_as(gaps) - gaps).gather(1, half)[within]
+        return Rendered(place(wave.flatten(), torch.full_like(delay, hop), gain[within], delay, gaps.sum()), counts * hop + gaps)
