@@ -35,7 +35,7 @@ class Method:
 
 
 METHODS = {
-    "hybrid": Method(hme_targets, HalfPhoneSearch(), Concatenation(smoothing=4, fusion=Fusion(blend=2))),
+    "hybrid": Method(hme_targets, HalfPhoneSearch(), Concatenation(smoothing=8, fusion=Fusion(blend=2))),
     "fusion": Method(
         codebook_targets,
         HalfPhoneSearch(f0=0.7, long=2.0, best=10),

@@ -17,6 +17,10 @@ def mfcc(wave: Tensor, sample_rate: int, hop: int, size: int, count: int = 13, b
     """Mel cepstra of `wave` (..., samples) under Hamming windows of `size` samples: (..., frames, count).
 
     Coefficient 0 is the mean log band power, scaled by the square root of `bands`.
+
+    Example:
+        >>> mfcc(torch.randn(2, 16_000), 16_000, hop=80, size=400).shape
+        torch.Size([2, 201, 13])
     """
     emphasised = wave - 0.97 * torch.nn.functional.pad(wave, (1, -1))
     windowed = frames(emphasised, size, hop) * torch.hamming_window(size, periodic=False, device=wave.device)

@@ -18,6 +18,11 @@ def period_candidates(wave: Tensor, sample_rate: int, hop: int, window: int) -> 
     """The lags at which each frame of `wave` (..., samples) best repeats itself.
 
     Returns periods in seconds and their correlations, both (..., frames, candidates), the strongest first.
+
+    Example:
+        >>> wave = torch.sin(2 * math.pi * 200 * torch.arange(4000) / 4000)
+        >>> round(1 / period_candidates(wave, 4000, hop=20, window=60)[0][100, 0].item())
+        200
     """
     longest = int(sample_rate / LOWEST_F0)
     size = window + 2 * longest
@@ -52,6 +57,11 @@ def track_period(
 
     Returns:
         The period in seconds, held through unvoiced frames, and voicing, both (batch, frames).
+
+    Example:
+        >>> periods, strengths = torch.full((1, 3, 1), 0.005), torch.ones(1, 3, 1)
+        >>> track_period(periods, strengths, torch.zeros(1, 3), torch.tensor([3]), 0.005)[1]
+        tensor([[True, True, True]])
     """
     octaves = periods.log2()
     unusual = ((octaves - math.log2(usual_period)).abs() - 0.4).clamp(min=0)

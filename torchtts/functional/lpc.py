@@ -13,6 +13,10 @@ def burg(signal: Tensor, order: int) -> tuple[Tensor, Tensor]:
     """Burg's method on `signal` (..., samples).
 
     Returns the error filter (..., order + 1), which starts with 1, and the PARCOR coefficients (..., order).
+
+    Example:
+        >>> burg(torch.tensor([1.0, 0.5, 0.25]), order=1)[0]
+        tensor([ 1.0000, -0.8000])
     """
     forward = backward = signal
     error_filter = torch.ones_like(signal[..., :1])
@@ -32,6 +36,10 @@ def lpc_residual(wave: Tensor, order: int = 17, size: int = 320) -> tuple[Tensor
     """Inverse-filter `wave` (..., samples) in half-overlapping Hann windows of `size` samples.
 
     Returns the residual (..., samples) and the PARCOR coefficients (..., frames, order).
+
+    Example:
+        >>> lpc_residual(torch.randn(1600))[0].shape
+        torch.Size([1600])
     """
     hop = size // 2
     window = torch.hann_window(size, device=wave.device)

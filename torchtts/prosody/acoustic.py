@@ -5,7 +5,6 @@ from torch import Tensor, nn
 
 from torchtts.functional import ragged
 from torchtts.nn.hme import HME, Mixture
-from torchtts.nn.recurrent import TwoWayGRU
 from torchtts.prosody.script import COLUMN, COLUMNS
 
 # A half-phone's acoustics: mel cepstra 0 to 12 of each of its halves, their log F0, its voiced share and log seconds.
@@ -14,7 +13,7 @@ CEPSTRA = 13
 EARLY, LATE, LOG_F0 = slice(0, 13), slice(13, 26), slice(26, 28)
 VOICING, LOG_DURATION, ACOUSTICS = 28, 29, 30
 _COUNTS = [COLUMN[name] for name in ("phrase_before", "phrase_after", "accents_before", "accents_after", "position")]
-_WIDTH = 128
+_WIDTH, _NARROW, _REACHES = 128, 64, (1, 1, 3, 8)
 
 
 class AcousticModel(nn.Module):
@@ -34,9 +33,9 @@ class AcousticModel(nn.Module):
         self.register_buffer("counts", torch.tensor(_COUNTS))
         self.symbols = nn.Parameter(0.1 * torch.randn(int(sizes.sum()), _WIDTH))
         self.numbers = nn.Linear(len(_COUNTS), _WIDTH)
-        self.neighbours = nn.Linear(3 * _WIDTH, _WIDTH)
-        self.sentence = TwoWayGRU(_WIDTH, 48)
-        self.halves = nn.Linear(_WIDTH + 96, 2 * _WIDTH)
+        self.narrow = nn.ModuleList(nn.Linear(_WIDTH, 3 * _NARROW) for _ in _REACHES)
+        self.widen = nn.ModuleList(nn.Linear(_NARROW, _WIDTH) for _ in _REACHES)
+        self.halves = nn.Linear(_WIDTH, 2 * _WIDTH)
         self.hme = HME(_WIDTH, ACOUSTICS)
 
     def forward(self, context: Tensor, lengths: Tensor, feedback: Tensor | None = None) -> Mixture:
@@ -49,10 +48,11 @@ class AcousticModel(nn.Module):
         else:
             summed = nn.functional.embedding_bag(symbols, self.symbols, mode="sum")
         state = summed.unflatten(0, context.shape[:2]) + self.numbers(context.index_select(-1, self.counts) / 10)
-        state = self._drop(state) * ragged.length_mask(lengths, context.shape[1])[..., None]
-        padded = nn.functional.pad(state, (0, 0, 1, 1))
-        state = state + self.neighbours(torch.cat([padded[:, :-2], state, padded[:, 2:]], -1)).relu()
-        state = self._drop(torch.cat([state, self.sentence(state, lengths)], -1))
+        state, mask = self._drop(state), ragged.length_mask(lengths, context.shape[1])[..., None]
+        for reach, narrow, widen in zip(_REACHES, self.narrow, self.widen, strict=True):  # Dilated convolutions.
+            before, own, after = (narrow(state) * mask).chunk(3, -1)
+            shifted = nn.functional.pad(before, (0, 0, reach, 0))[:, :-reach] + nn.functional.pad(after, (0, 0, 0, reach))[:, reach:]
+            state = state + widen(self._drop((own + shifted).relu()))
         mixture: Mixture = self.hme(self.halves(state).relu().view(len(state), -1, _WIDTH), feedback)
         return mixture
 

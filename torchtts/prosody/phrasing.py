@@ -66,7 +66,7 @@ class Phrasing:
             _place_accents(copy, accents[own])
             for word in copy.words:
                 habit = self.pronunciations.get(f"{word.text} {' '.join(word.phones)}")
-                if habit and word.origin == "dictionary" and word.accent != 2 and not word.boundary:
+                if habit and len(habit.split()) >= len(word.phones) and word.origin == "dictionary" and word.accent != 2 and not word.boundary:
                     word.phones = tuple(habit.split())
             done.append(copy)
         return done

@@ -11,7 +11,7 @@ from torchtts.phones import SONORANT
 from torchtts.prosody.script import Script, halves
 
 SEMITONE = math.log(2) / 12
-RISE = (-1.0, 7.0)  # Semitones from the speaker's usual pitch, at the start and the end of a question's rise.
+RISE = (-1.0, 4.0)  # Semitones from the speaker's usual pitch, at the start and the end of a question's rise.
 
 
 @dataclass(frozen=True)

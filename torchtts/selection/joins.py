@@ -1,6 +1,6 @@
 """The cost of joining two units (Lessac 4.4, Toshiba 2.2)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import torch
@@ -12,7 +12,7 @@ from torchtts.parts import Parts
 from torchtts.phones import PHONES, has
 from torchtts.prosody.acoustic import CEPSTRA, EARLY
 from torchtts.prosody.targets import Targets
-from torchtts.selection.inventory import EDGE_F0, EDGE_VOICED
+from torchtts.selection.inventory import EDGE_F0, EDGE_VOICED, Selection
 
 # How much a join shows in each kind of sound.
 _SONORITY = {"vowel": 1.0, "glide": 1.0, "liquid": 0.9, "nasal": 0.6, "voiced": 0.4, "fricative": 0.2, "stop": 0.1}
@@ -72,6 +72,22 @@ def pairwise_distances(starts: Tensor, ends: Tensor) -> Tensor:
     starts, ends = starts - centre, ends - centre
     squares = starts.square().sum(2, keepdim=True) + ends.square().sum(2)[:, None]
     return squares.baddbmm_(starts, ends.mT, alpha=-2).clamp_(min=1e-6).sqrt_()
+
+
+def slide_cuts(parts: Parts, targets: Targets, selection: Selection, join: JoinCost, reach: int) -> Selection:
+    """Move both cuts of each join by up to `reach` epochs, to where the two sides sound most alike."""
+    first, ended = selection.first, selection.last.roll(1, 1)
+    steps = torch.arange(-reach, reach + 1, device=first.device, dtype=first.dtype)
+    weights, top = join.weights(parts, targets), len(parts.inventory.voiced) - 1
+    starts, ends = (edge_points(parts, (side[..., None] + steps).clamp(0, top), weights) for side in (first, ended))
+    cost = (starts[..., None, :] - ends[..., None, :, :]).norm(dim=-1)
+    # Moving costs a little, and shortening the sound costs more than lengthening it.
+    cost += 0.1 * (steps.abs() + steps.abs()[:, None]) + 0.25 * (steps[:, None] - steps).clamp(min=0)
+    movable = (first != ended) & (targets.phone > 0) & (targets.phone.roll(1, 1) > 0)
+    room = (selection.last - first - 1) // 3
+    too_far = (steps.abs() > (room * movable)[..., None])[..., None] | (steps.abs() > (room.roll(1, 1) * movable)[..., None])[..., None, :]
+    best = cost.masked_fill_(too_far, torch.inf).flatten(2).argmin(2).to(first.dtype)
+    return replace(selection, first=first + best // len(steps) - reach, last=(ended + best % len(steps) - reach).roll(-1, 1))
 
 
 def _within_pause(phone: Tensor) -> Tensor:

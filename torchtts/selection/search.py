@@ -15,7 +15,7 @@ from torchtts.prosody.script import halves
 from torchtts.prosody.targets import SEMITONE, Targets
 from torchtts.selection import patterns
 from torchtts.selection.inventory import Selection
-from torchtts.selection.joins import JoinCost, edge_points, pairwise_distances
+from torchtts.selection.joins import JoinCost, edge_points, pairwise_distances, slide_cuts
 
 
 def preselect(parts: Parts, targets: Targets, weights: tuple[float, ...], size: int, keep: int) -> tuple[Tensor, Tensor]:
@@ -81,20 +81,23 @@ class HalfPhoneSearch:
     labels: tuple[float, ...] = (60.0, 8.0, 2.0, 2.0, 0.3)
     likelihood: float = 0.25
     f0: float = 0.5
-    short: float = 3.0
+    short: float = 8.0
     long: float = 0.0
     doubt: float = 0.7
     join: JoinCost = JoinCost()
     best: int = 4
+    slide: int = 0
+    unhurried: float = 0.0
 
     def __call__(self, parts: Parts, targets: Targets) -> Selection:
         units, costs = preselect(parts, targets, self.labels, self.window, self.preselected)
         acoustics = ragged.rows(parts.inventory.acoustics, units)
         pitch, length = prosody_errors(parts, targets, acoustics)
-        # A rise is made in any case, so units need not have it.
-        costs += self.f0 * pitch * (1 - 0.5 * halves(targets.script.rise))[..., None] + self.doubt * acoustics[..., -1]
-        costs += self.short * (-length).clamp(min=0) + self.long * length.clamp(min=0)
+        # The less of a question's rise has to be made, the better it sounds.
+        costs += self.f0 * pitch * (1 + halves(targets.script.rise))[..., None] + self.doubt * acoustics[..., -1]
+        costs += self.short * (self.unhurried - length).clamp(min=0) + self.long * length.clamp(min=0)
         if targets.mixture is not None:
             costs += self.likelihood * TargetCost()(targets.mixture, acoustics[..., :-1])
         costs, places = costs.topk(min(self.candidates, costs.shape[2]), largest=False, sorted=False)
-        return best_path(parts, targets, units.gather(2, places), costs, self.join, self.best)
+        selection = best_path(parts, targets, units.gather(2, places), costs, self.join, self.best)
+        return slide_cuts(parts, targets, selection, self.join, self.slide) if self.slide else selection

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from torchtts.errors import Error
@@ -11,6 +12,7 @@ from torchtts.text.alphabets import read_phones
 from torchtts.text.markdown import plain_characters
 from torchtts.text.markup import parse_xml
 
+Guess = Callable[[Sequence[str]], list[Pronunciation]]
 _FIRST_PART = re.compile(r"\w{1,100}|\S")
 _HEADER = re.compile(r"(?i)(word|grapheme|term|spelling)s?\W+(pronunciation|phone|phoneme|arpabet|ipa)s?\W*")
 
@@ -21,7 +23,8 @@ class Lexicon:
     Letter case counts only between entries that differ in nothing else.
     """
 
-    def __init__(self, entries: dict[str, str | Pronunciation] | None = None) -> None:
+    def __init__(self, entries: dict[str, str | Pronunciation] | None = None, guess: Guess | None = None) -> None:
+        self.guess = guess  # Takes the place of the neural letter-to-sound model.
         self.entries = {" ".join(plain_characters(form).split()): value for form, value in (entries or {}).items()}
         self._folded = {form.lower(): value for form, value in reversed(self.entries.items())}
         self._forms: dict[str, list[str]] = {}
@@ -31,7 +34,11 @@ class Lexicon:
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Lexicon":
-        """Read W3C PLS, or lines of `word PHONES` and `word = other words`."""
+        """Read W3C PLS, or lines of `word PHONES` and `word = other words`, or a model from `recipes.spelling`."""
+        if Path(path).suffix == ".safetensors":
+            from torchtts.text.spelling import Spelling
+
+            return cls(guess=Spelling.load(Path(path)))
         text = read_text(Path(path))
         return cls(_from_pls(text, str(path)) if text.lstrip().startswith("<") else _from_lines(text, str(path)))
 
@@ -42,9 +49,8 @@ class Lexicon:
 
     def __or__(self, other: "Lexicon") -> "Lexicon":
         """Both, with `other` winning."""
-        if not (self.entries and other.entries):
-            return self if self.entries else other
-        return Lexicon({k: v for k, v in self.entries.items() if k.lower() not in other._folded} | other.entries)
+        kept = {form: value for form, value in self.entries.items() if form.lower() not in other._folded}
+        return Lexicon(kept | other.entries, other.guess or self.guess)
 
     def match(self, text: str, start: int) -> re.Match[str] | None:
         """The longest entry that stands in `text` at `start`."""

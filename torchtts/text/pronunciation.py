@@ -13,7 +13,7 @@ from torchtts.utterance import Word
 
 # Within a phrase, then when stressed or last.
 _WEAK_AND_STRONG = {
-    "a": ("AH0", "EY1"), "an": ("AH0 N", "AE1 N"), "and": ("AH0 N D", "AE1 N D"), "the": ("DH AH0", "DH IY1"),
+    "a": ("AH0", "EY1"), "an": ("AH0 N", "AE1 N"), "and": ("AE1 N D", "AE1 N D"), "the": ("DH AH0", "DH IY1"),
     "to": ("T AH0", "T UW1"), "of": ("AH0 V", "AH1 V"), "was": ("W AH0 Z", "W AA1 Z"), "can": ("K AH0 N", "K AE1 N"),
     "than": ("DH AH0 N", "DH AE1 N"), "for": ("F ER0", "F AO1 R"),
 }  # fmt: skip
@@ -38,7 +38,7 @@ def pronounce(drafts: Sequence[Draft], lexicon: Lexicon) -> None:
                 word.phones, word.origin = _from_dictionary(word.text)
                 unknown += [] if word.phones else [word]
     stems = sorted({_stem(word) for word in unknown})
-    guessed = dict(zip(stems, guess(stems), strict=True))
+    guessed = dict(zip(stems, (lexicon.guess or guess)(stems) if stems else [], strict=True))
     for word in unknown:
         phones = guessed[_stem(word)]
         word.phones, word.origin = with_s(phones) if word.text.endswith("'s") else phones, "guessed"

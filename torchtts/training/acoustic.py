@@ -15,8 +15,8 @@ from torchtts.prosody.phrasing import Phrasing
 from torchtts.prosody.script import Script, halves, write_script
 from torchtts.training.fit import fit
 
-_PHONES_A_STEP = 1000
-C=dict(steps=1000,epochs=30,lr=6e-3,decay=0.1,f0=3.0,dur=1.0)
+_PHONES_A_STEP = 1500
+C=dict(steps=550,epochs=30,lr=6e-3,decay=0.1,f0=3.0,dur=1.0)
 _TRUE_FEEDBACK = 0.1  # The share of the steps in the first phase.
 
 

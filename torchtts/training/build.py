@@ -185,7 +185,7 @@ def _key(corpus: Corpus, *settings: object) -> str:
 
 def _is_current(output: Path, key: str) -> bool:
     with suppress(Error):
-        return Stored(output).manifest.build == key
+        return Stored(output).manifest.build == key and bool(Voice.load(output))
     return False
 
 

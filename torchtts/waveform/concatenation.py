@@ -7,13 +7,13 @@ import torch
 from torch import Tensor
 
 from torchtts.functional import ragged
-from torchtts.functional.overlap_add import overlap_add
+from torchtts.functional.psola import overlap_add
 from torchtts.parts import Parts
 from torchtts.prosody.script import halves
 from torchtts.prosody.targets import SEMITONE, Targets
 from torchtts.selection.inventory import BANDS, EDGE_F0, Selection
 from torchtts.waveform.cycles import Cycles, lay_out, repeat, spread_steps
-from torchtts.waveform.fusing import Fusion, periods
+from torchtts.waveform.fusing import Fusion, periods, phase_lags
 from torchtts.waveform.rendered import Rendered, pause_gaps, place
 
 _LOG_AMPLITUDE = 0.5 / math.sqrt(BANDS)  # For each unit of cepstral coefficient 0.
@@ -31,7 +31,9 @@ class Concatenation:
     duration: float = 0.0
     tolerance: float = 1.0
     smoothing: int = 0
-    level: float = 0.7
+    level: float = 0.0
+    phase: bool = False
+    drift: float = 0.0
     fusion: Fusion = Fusion()
 
     def __call__(self, parts: Parts, targets: Targets, selection: Selection | None) -> Rendered:
@@ -52,6 +54,8 @@ class Concatenation:
         lengths = (after * (-shift).exp()).round().int().clamp(min=1)
         # Noise repeated exactly would buzz, so its repeats come from a little to one side.
         marks = marks + ((cycles.epoch * 7919 + number * 104_729) % after - after // 2).int() * (~cycles.voiced & (number > 0))
+        if self.phase:
+            lengths = (lengths + phase_lags(parts, cycles)).clamp(min=1)
         wave = overlap_add(inventory.audio, marks, before, after, lengths)
         starts = lengths.cumsum(0) - lengths
         fused, corrections = self.fusion.corrections(parts, targets, selection, weights, cycles)

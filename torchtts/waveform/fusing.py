@@ -8,7 +8,7 @@ from torch import Tensor
 
 from torchtts.functional import ragged
 from torchtts.functional.filters import fft_size
-from torchtts.functional.overlap_add import grains
+from torchtts.functional.psola import grains
 from torchtts.nn.fusion import SubbandFusion
 from torchtts.parts import Parts
 from torchtts.prosody.targets import Targets
@@ -62,7 +62,7 @@ class Fusion:
         sources = torch.cat(epochs, 1)
         shares = torch.cat(weights, 1) * ragged.rows(inventory.voiced, sources) * cycles.voiced[:, None]
         chosen = (shares[:, 1:].sum(1) > _LEAST_WEIGHT).nonzero()[:, 0]
-        size = fft_size(round(2.6 * parts.sample_rate / parts.usual_f0)) // 2 * 2
+        size = _window_size(parts)
         cut = grains(inventory.audio, *periods(inventory, sources[chosen]), size)
         if not len(chosen):
             return chosen, cut[:, 0]
@@ -81,6 +81,24 @@ class Fusion:
         continues, precedes = continues & (unit.roll(1, 1) + 1 != unit), precedes & (unit.roll(-1, 1) - 1 != unit)
         fits = torch.where(after, cycles.of(continues), cycles.of(precedes)) & (cycles.of(phone) > 0)
         return partner.clamp(0, len(inventory.voiced) - 2), share / (1 - share) * fits
+
+
+def phase_lags(parts: Parts, cycles: Cycles) -> Tensor:
+    """(cycles,) samples to add to the last cycle before each join, so that the next arrives in phase with what would
+    have come. Pitch marks alone do not ensure that, as closures are hard to place in nasals and weak voicing."""
+    inventory, size, reach = parts.inventory, _window_size(parts), parts.sample_rate // 700
+    following = cycles.epoch.roll(-1)
+    joins = ((cycles.until == 0) & (following == cycles.resumed) & cycles.voiced & cycles.voiced.roll(-1)).nonzero()[:, 0]
+    lags = torch.zeros_like(following, dtype=torch.int32)
+    if not len(joins):
+        return lags
+    expected, arriving = torch.fft.rfft(grains(inventory.audio, *periods(inventory, torch.stack([cycles.epoch[joins] + 1, following[joins]])), size))
+    correlation = torch.fft.irfft(expected * arriving.conj(), size).roll(reach, 1)[:, : 2 * reach + 1]
+    return lags.index_put_((joins,), correlation.argmax(1).int() - reach)
+
+
+def _window_size(parts: Parts) -> int:
+    return fft_size(round(2.6 * parts.sample_rate / parts.usual_f0)) // 2 * 2
 
 
 def periods(inventory: Inventory, epochs: Tensor) -> tuple[Tensor, Tensor, Tensor]:

@@ -5,6 +5,7 @@ from torchtts.text.rules import abbreviations, codes, dates, numbers, quantities
 RULES = (
     *web.RULES,
     *dates.RULES,
+    codes.compass_point,
     *abbreviations.RULES,
     *quantities.RULES,
     dates.years,

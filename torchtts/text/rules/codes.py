@@ -62,4 +62,4 @@ def compass_point(match: Match) -> str | None:
     return _POINTS[match[2]] + _POINTS[match[3]] if re.search(rf"{_STREET}\.? $", before(match)) else None
 
 
-RULES = (telephone, labelled, version, state, compass_point)
+RULES = (telephone, labelled, version, state)

@@ -71,6 +71,8 @@ def number_range(match: Match) -> str | None:
 def bare_year(match: Match) -> str | None:
     following, previous = word_after(match).lower(), word_before(match).lower().rstrip(".")
     counts_things = following not in _PLAIN_WORDS and (re.search("[^su']s$", following) or following in ("people", "men", "feet"))
+    if re.search(r"\d[x×]$", before(match)):  # As in 1920x1080.
+        return year(int(match[1]))
     if previous in _YEAR_CUES and previous not in ("of", "by", "around", "from", "between") or previous == "the":
         return year(int(match[1]))
     return None if counts_things or (int(match[1]) < 1300 and previous not in _YEAR_CUES) else year(int(match[1]))

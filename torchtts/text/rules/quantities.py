@@ -11,7 +11,7 @@ _SCALES = {"k": "thousand", "m": "million", "mn": "million", "mm": "million", "b
 _SCALES |= {"t": "trillion", "tn": "trillion"}
 _SCALE = rf"(?i:[\s-]?(?:thousand|million|billion|trillion)|{any_of(_SCALES)}|\s(?:bn|mn)){END}"
 _CURRENCY = any_of(_CURRENCIES)
-_PER = rf"(?:/(?P<per>{any_of(_UNITS)}|[a-z]{{3,12}}){END}(?P<per_power>[²³])?)?"
+_PER = rf"(?:/(?P<per>{any_of(_UNITS)}|[a-z]{{3,12}})(?P<per_power>[²³])?{END})?"
 _NOT_NOUNS = word_set("function_words") | word_set("sentence_starters") | {"each", "per", "more", "less", "off", "ago"}
 
 
@@ -84,7 +84,7 @@ def measure(match: Match) -> str | None:
         return None
     if unit in ("W", "V", "L") and match["gap"] and re.match(r"\.?\s+[A-Z\d]", after(match)):
         return None
-    if unit == "s" and not match["gap"] and not match["per"] and len(amount) < 3 and amount.isdigit():
+    if unit == "s" and not match["gap"] and not match["per"] and amount.isdigit() and not re.search(r"(?i)\b(in|for|took|after) $", before(match)):
         return None
     if unit == "m" and not match["gap"] and re.match(r"\s+(people|users|viewers|homes|copies|years)", after(match)):
         return f"{read_amount(amount)} million"

@@ -1,0 +1,132 @@
+import asyncio
+import base64
+import io
+import json
+import time
+
+import httpx
+import numpy as np
+import openai
+import pytest
+import soundfile
+from wyoming.audio import AudioChunk
+from wyoming.client import AsyncTcpClient
+from wyoming.info import Describe, Info
+from wyoming.tts import Synthesize, SynthesizeChunk, SynthesizeStart, SynthesizeStop, SynthesizeVoice
+
+from tests.helpers import serving
+from torchtts import Error
+from torchtts.server import batcher as batching
+
+SHORT, LONG = "Hello there.", "The tide is out. Boats lie on the sand. Gulls walk among them."
+
+
+@pytest.fixture(scope="module")
+def ports(voice):
+    with serving("serve", "--wyoming-port", 0, "--api-key", "secret") as (_, found):
+        yield found
+
+
+@pytest.fixture
+def client(ports):
+    with openai.OpenAI(base_url=f"http://127.0.0.1:{ports['http']}/v1", api_key="secret", max_retries=0) as opened:
+        yield opened
+
+
+def assert_same(data, speech):
+    np.testing.assert_allclose(np.frombuffer(data, "<i2") / 32767, speech.audio, atol=2e-4)
+
+
+@pytest.mark.parametrize("kind", ["mp3", "opus", "flac", "wav"])
+@pytest.mark.parametrize("text", [SHORT, LONG])
+def test_formats(client, voice, kind, text):
+    wave, rate = soundfile.read(io.BytesIO(client.audio.speech.create(model="tts-1", voice="alloy", input=text, response_format=kind).content))
+    expected = voice.synthesize(text).audio
+    assert len(wave) / rate == pytest.approx(len(expected) / 16_000, abs=0.2) and wave.std() == pytest.approx(expected.std(), rel=0.15)
+
+
+def test_streamed_pcm_is_24_khz_at_the_asked_speed(client, voice):
+    with client.audio.speech.with_streaming_response.create(model="tts-1", voice="embedded", input=LONG, response_format="pcm", speed=1.5) as reply:
+        assert_same(b"".join(reply.iter_bytes()), voice.synthesize(LONG, rate=1.5, sample_rate=24_000))
+
+
+def test_events(client, voice):
+    reply = client.audio.speech.create(model="cluster", voice="nova", input=LONG, response_format="pcm", stream_format="sse")
+    *deltas, done = (json.loads(line[6:]) for line in reply.text.split("\n\n")[:-1])
+    assert done["type"] == "speech.audio.done" and len(deltas) > 1
+    assert_same(b"".join(base64.b64decode(delta["audio"]) for delta in deltas), voice.synthesize(LONG, method="cluster", sample_rate=24_000))
+
+
+@pytest.mark.parametrize(
+    ("change", "status", "message"),
+    [({"voice": "nobody"}, 400, "embedded"), ({"speed": 4}, 400, "speed"), ({"response_format": "aac"}, 400, "mp3"), ({"input": "今天"}, 400, "今天"), ({"input": "a" * 30_000}, 400, "20000")],
+)
+def test_refusals_have_openais_shape(client, change, status, message):
+    with pytest.raises(openai.APIStatusError) as caught:
+        client.audio.speech.create(**{"model": "tts-1", "voice": "alloy", "input": SHORT} | change)
+    assert (caught.value.status_code, caught.value.type) == (status, "invalid_request_error") and message in caught.value.body["message"]
+
+
+def test_the_key_guards_all_but_health(client):
+    with pytest.raises(openai.AuthenticationError):
+        client.with_options(api_key="wrong").audio.speech.create(model="tts-1", voice="alloy", input=SHORT)
+    assert client.get("/audio/voices", cast_to=object)["voices"][0]["id"] == "embedded"
+    assert httpx.get(client.base_url.join("/health")).json()["status"] == "ok"
+
+
+def test_a_client_that_hangs_up_frees_its_place(client):
+    with client.audio.speech.with_streaming_response.create(model="tts-1", voice="alloy", input=f"{LONG} " * 300, response_format="pcm") as reply:
+        next(reply.iter_bytes())
+        assert httpx.get(client.base_url.join("/health")).json()["active"] == 1
+    for _ in range(100):
+        if not (active := httpx.get(client.base_url.join("/health")).json()["active"]):
+            break
+        time.sleep(0.1)
+    assert not active
+
+
+def test_requests_that_arrive_together_share_a_batch_and_the_rest_are_refused(voice, monkeypatch):
+    monkeypatch.setattr(batching, "MOST_REQUESTS", 3)
+    batcher = batching.Batcher({"embedded": voice})
+
+    async def ask(text, rate):
+        return [audio async for audio, _ in batcher.speak(voice, text, rate)][0]
+
+    async def together():
+        return await asyncio.gather(*(ask(text, rate) for text, rate in [(SHORT, 1), ("今天", 1), ("No.", 2), ("Yes.", 1), ("Late.", 1)]), return_exceptions=True)
+
+    _, foreign, fast, _, late = asyncio.run(together())
+    assert batcher.batches == 1 and type(foreign) is Error and type(late) is batching.Busy and batcher.active == 0
+    assert len(fast) == len(voice.synthesize("No.", rate=2).audio)
+
+
+def converse(ports, events, last):
+    async def run():
+        async with AsyncTcpClient("127.0.0.1", ports["tcp"]) as client:
+            for event in events:
+                await client.write_event(event.event())
+            replies = [await client.read_event()]
+            while replies[-1].type != last:
+                replies.append(await client.read_event())
+            return replies
+
+    return asyncio.run(asyncio.wait_for(run(), 60))
+
+
+def audio_of(replies):
+    return b"".join(AudioChunk.from_event(reply).audio for reply in replies if reply.type == "audio-chunk")
+
+
+def test_wyoming_describes_and_speaks(ports, voice):
+    [program] = Info.from_event(converse(ports, [Describe()], "info")[0]).tts
+    assert program.supports_synthesize_streaming and program.voices[0].name == "embedded"
+    replies = converse(ports, [Synthesize(LONG, SynthesizeVoice("embedded"))], "audio-stop")
+    assert replies[0].data["rate"] == 16_000
+    assert_same(audio_of(replies), voice.synthesize(LONG))
+    assert "nobody" in converse(ports, [Synthesize(SHORT, SynthesizeVoice("nobody"))], "error")[0].data["text"]
+
+
+def test_wyoming_speaks_streamed_text_once_and_before_it_ends(ports, voice):
+    chunks = [SynthesizeStart(), *(SynthesizeChunk(LONG[start : start + 7]) for start in range(0, len(LONG), 7))]
+    assert audio_of(converse(ports, chunks, "audio-chunk"))
+    assert_same(audio_of(converse(ports, [*chunks, Synthesize(LONG), SynthesizeStop()], "synthesize-stopped")), voice.synthesize(LONG))
