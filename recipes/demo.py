@@ -66,7 +66,9 @@ def main() -> None:
         VOICE.mkdir(exist_ok=True)
         for source in (opus, *(built / name for name in manifest.files)):
             shutil.copyfile(source, VOICE / source.name)
-        write_manifest(VOICE, replace(manifest, audio=opus.name, files=manifest.files | {opus.name: opus.stat().st_size}))
+        write_manifest(
+            VOICE, replace(manifest, audio=opus.name, files=manifest.files | {opus.name: opus.stat().st_size})
+        )
 
 
 if __name__ == "__main__":

@@ -42,7 +42,10 @@ def read_dictionary(path: Path) -> Entries:
 
 def align_letters(words: list[str], phones: list[list[int]]) -> list[Tensor]:
     """Give each letter no phone, one or two, by Viterbi training. Returns (letters,) codes of first * size + second."""
-    letters, sounds = ragged.pad([torch.tensor(letter_codes(word)) for word in words]), ragged.pad([torch.tensor(own) for own in phones])
+    letters, sounds = (
+        ragged.pad([torch.tensor(letter_codes(word)) for word in words]),
+        ragged.pad([torch.tensor(own) for own in phones]),
+    )
     counts = torch.zeros(27, _SIZE, _SIZE)
     nearest = (torch.arange(letters[0].shape[1]) + 0.5) / letters[1][:, None] * sounds[1][:, None]
     near = sounds[0].gather(1, nearest.long().clamp(max=sounds[0].shape[1] - 1))
@@ -66,14 +69,19 @@ def _best_chunks(costs: Tensor, letters: Tensor, lengths: Tensor, phones: Tensor
     taken, padded = used[:, None] - used, torch.nn.functional.pad(phones, (0, 2))
     chunk = (padded[:, None, :-1] * _SIZE) * (taken > 0) + padded[:, None, 1:] * (taken > 1)
     impossible = 1e3 * ((taken < 0) | (taken > 2))
-    local = 1e3 * ((torch.arange(letters.shape[1] + 1) == lengths[:, None])[..., None] & (used != counts[:, None, None]))
+    local = 1e3 * (
+        (torch.arange(letters.shape[1] + 1) == lengths[:, None])[..., None] & (used != counts[:, None, None])
+    )
     local[:, 0, 1:] = 1e3
     path = viterbi(local, lambda step: costs[letters[:, step - 1, None, None], chunk] + impossible, lengths + 1)
     return chunk[torch.arange(len(path))[:, None], path[:, 1:], path[:, :-1]]
 
 
 def train(entries: Entries) -> Spelling:
-    words, spoken = list(entries), [[phone for syllable in syllables for phone in syllable] for syllables in entries.values()]
+    words, spoken = (
+        list(entries),
+        [[phone for syllable in syllables for phone in syllable] for syllables in entries.values()],
+    )
     phones = [[INDEX[phone] for phone in own] for own in spoken]
     chunks = torch.cat(align_letters(words, phones))
     common = torch.tensor([chunk for chunk, _ in Counter(chunks.tolist()).most_common(64)])
@@ -86,7 +94,9 @@ def train(entries: Entries) -> Spelling:
     for _ in range(4):
         for batch in torch.randperm(len(rows)).split(1024):
             optimiser.zero_grad()
-            logits = torch.nn.functional.embedding_bag(rows[batch], sounds.weight, mode="sum", sparse=True, padding_idx=len(sounds.keys))
+            logits = torch.nn.functional.embedding_bag(
+                rows[batch], sounds.weight, mode="sum", sparse=True, padding_idx=len(sounds.keys)
+            )
             cross_entropy(logits, classes[batch], reduction="sum").backward()
             optimiser.step()
     stress = torch.tensor([int(phone[-1]) for own in spoken for phone in own if is_vowel(phone)])
@@ -95,7 +105,9 @@ def train(entries: Entries) -> Spelling:
         torch.stack([common // _SIZE, common % _SIZE], 1),
         sounds,
         train_classifier(stress_features(phones), stress, 3, penalty=0.5),
-        train_classifier(window_features(phones[sample]), _starts(list(entries.values())[sample]).long(), 2, penalty=0.5),
+        train_classifier(
+            window_features(phones[sample]), _starts(list(entries.values())[sample]).long(), 2, penalty=0.5
+        ),
     )
 
 
@@ -107,7 +119,9 @@ def score(model: Spelling, entries: Entries) -> dict[str, float]:
     """Percentages of words that are wholly right, and of phones at which a syllable's start is rightly told."""
     spoken = [tuple(phone for syllable in syllables for phone in syllable) for syllables in entries.values()]
     pairs = [(" ".join(a), " ".join(b)) for a, b in zip(model(list(entries)), spoken, strict=True)]
-    starts = model.syllable_starts([[INDEX[phone] for phone in own] for own in spoken]) == _starts(list(entries.values()))
+    starts = model.syllable_starts([[INDEX[phone] for phone in own] for own in spoken]) == _starts(
+        list(entries.values())
+    )
     return {
         "words": len(pairs),
         "phones": round(100 * sum(re.sub(r"\d", "", a) == re.sub(r"\d", "", b) for a, b in pairs) / len(pairs), 1),
@@ -117,7 +131,11 @@ def score(model: Spelling, entries: Entries) -> dict[str, float]:
 
 
 def save(model: Spelling, path: Path) -> None:
-    parts = {key: value for name in ("sounds", "stress", "boundaries") for key, value in getattr(model, name).packed(f"{name}.").items()}
+    parts = {
+        key: value
+        for name in ("sounds", "stress", "boundaries")
+        for key, value in getattr(model, name).packed(f"{name}.").items()
+    }
     write_tensors(path, {"chunks": model.chunks, **parts})
 
 

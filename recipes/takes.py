@@ -8,33 +8,17 @@ import torch
 import torchaudio
 from tqdm import tqdm
 
-import torchtts
+from benchmarks.piper import load_piper
+from torchtts.corpus.prompts import built_in_script
 from torchtts.evaluation.recognition import RATE, Recogniser
 from torchtts.evaluation.sentences import unpredictable_sentences
-
-
-def load_piper(name: str, threads: int = 0):  # type: ignore[no-untyped-def]
-    """A Piper voice from huggingface.co, such as en_US-ljspeech-medium. Zero threads means all."""
-    import onnxruntime
-    from huggingface_hub import hf_hub_download
-    from piper import PiperVoice
-
-    locale, speaker, quality = name.split("-")
-    stem = f"{locale[:2]}/{locale}/{speaker}/{quality}/{name}.onnx"
-    model, config = (hf_hub_download("rhasspy/piper-voices", file) for file in (stem, f"{stem}.json"))
-    voice = PiperVoice.load(model, config)
-    options = onnxruntime.SessionOptions()
-    options.intra_op_num_threads = options.inter_op_num_threads = threads
-    voice.session = onnxruntime.InferenceSession(model, options, providers=["CPUExecutionProvider"])
-    return voice
 
 
 def record(folder: Path, speaker: str, generated: int) -> None:
     """Write the script and `generated` more sentences to `folder`, in LJSpeech's layout."""
     from piper import SynthesisConfig
 
-    script = (Path(torchtts.__file__).parent / "corpus" / "data" / "script.txt").read_text("utf-8").splitlines()
-    prompts = script + unpredictable_sentences(generated, seed=1, long_words=True)
+    prompts = built_in_script() + unpredictable_sentences(generated, seed=1, long_words=True)
     piper = load_piper(speaker, torch.get_num_threads())
     steady = SynthesisConfig(noise_scale=0.5, noise_w_scale=0.5)  # Similar takes join better.
     takes = []

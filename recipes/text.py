@@ -39,7 +39,9 @@ class Treebank:
 
     @classmethod
     def load(cls, path: Path) -> "Treebank":
-        blocks = [[row.split("\t") for row in block.split("\n")] for block in path.read_text("utf-8").strip().split("\n\n")]
+        blocks = [
+            [row.split("\t") for row in block.split("\n")] for block in path.read_text("utf-8").strip().split("\n\n")
+        ]
         return cls(
             [[plain_characters(row[0]) for row in rows] for rows in blocks],
             [[row[2] if row[2] in tagger.TAGS else "XX" for row in rows] for rows in blocks],
@@ -91,7 +93,9 @@ def train_parser(bank: Treebank) -> None:
         batch, lengths = ragged.pad([tokens[i] for i in group])
         unknown, mistagged = torch.rand(2, *batch.shape[:2], generator=chance)
         batch[..., 0].masked_fill_(unknown < 0.15, parser.VOCABULARY)
-        batch[..., 1] = torch.where(mistagged < 0.03, torch.randint(15, mistagged.shape, generator=chance), batch[..., 1])
+        batch[..., 1] = torch.where(
+            mistagged < 0.03, torch.randint(15, mistagged.shape, generator=chance), batch[..., 1]
+        )
         return cross_entropy(model(batch, lengths).mT, ragged.pad([wanted[i] for i in group], -100)[0])
 
     fit(model, loss, 2000, "parser", None, 8e-3, decay=0.05)
@@ -124,7 +128,9 @@ def read_table(path: Path) -> list[dict[str, str]]:
         return list(csv.DictReader(file, delimiter="\t"))
 
 
-def labelled_occurrences(rows: list[dict[str, str]], sense_ids: list[dict[str, str]]) -> list[tuple[list[str], int, int]]:
+def labelled_occurrences(
+    rows: list[dict[str, str]], sense_ids: list[dict[str, str]]
+) -> list[tuple[list[str], int, int]]:
     """Each sentence's tokens, the homograph's index, and the number of its sense."""
     found = []
     for row in rows:

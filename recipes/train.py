@@ -35,10 +35,14 @@ def subset(corpus: "Corpus", seconds: float, choice: str) -> "Corpus":
     names = [recording.id for recording in checked.corpus.recordings if not recording.held_out]
     lengths = [checked.sounds[name].seconds for name in names]
     if choice == "greedy" and names:
-        chosen = Cover.of([[word.phones for word in checked.utterances[name].words] for name in names]).choose(lengths, seconds)
+        chosen = Cover.of([[word.phones for word in checked.utterances[name].words] for name in names]).choose(
+            lengths, seconds
+        )
     else:
         order = random.Random(0).sample(range(len(names)), len(names))
-        chosen = [index for index, total in zip(order, accumulate(lengths[i] for i in order), strict=True) if total <= seconds]
+        chosen = [
+            index for index, total in zip(order, accumulate(lengths[i] for i in order), strict=True) if total <= seconds
+        ]
     kept = {names[index] for index in chosen}
     return replace(checked.corpus, recordings=[r for r in checked.corpus.recordings if r.held_out or r.id in kept])
 
@@ -59,7 +63,15 @@ def train(options: Namespace) -> None:
     if seconds := options.seconds or recipe.get("seconds"):
         corpus = subset(corpus, seconds, options.choice or recipe.get("choice", "random"))
     output = options.output or FOLDER.parent / "checkpoints" / options.recipe
-    voice = build(corpus, output, options.holdout, methods=listed(options.methods), sample_rate=options.sample_rate, device=options.device, fresh=options.fresh)
+    voice = build(
+        corpus,
+        output,
+        options.holdout,
+        methods=listed(options.methods),
+        sample_rate=options.sample_rate,
+        device=options.device,
+        fresh=options.fresh,
+    )
     if options.tune:
         from recipes.tune import tune
 
@@ -71,10 +83,14 @@ def main(argv: list[str] | None = None) -> int:
     arguments.add_argument("recipe", choices=sorted(path.stem for path in FOLDER.glob("*.toml")))
     arguments.add_argument("--corpus", type=Path, metavar="DIR")
     arguments.add_argument("--output", type=Path, metavar="DIR", help="default: checkpoints/RECIPE")
-    arguments.add_argument("--download", nargs="?", const="slt", metavar="SPEAKER", help="fetch a CMU ARCTIC speaker (slt)")
+    arguments.add_argument(
+        "--download", nargs="?", const="slt", metavar="SPEAKER", help="fetch a CMU ARCTIC speaker (slt)"
+    )
     arguments.add_argument("--seconds", type=float, help="take at most this much of the corpus")
     arguments.add_argument("--choice", choices=("random", "greedy"), help="how to choose that much")
-    arguments.add_argument("--tune", type=int, nargs="?", const=150, metavar="SENTENCES", help="then search the weights, with Whisper")
+    arguments.add_argument(
+        "--tune", type=int, nargs="?", const=150, metavar="SENTENCES", help="then search the weights, with Whisper"
+    )
     add_build_options(arguments)
     options = arguments.parse_args(argv)
     return run(lambda: train(options))

@@ -34,12 +34,18 @@ def earlier(small_voice, tmp_path):
 @pytest.mark.parametrize("method", METHODS)
 def test_ten_sentences_speak_with_every_method_and_without_held_out_units(small_voice, method):
     with pytest.warns(torchtts.SpeechWarning, match="no ZH, so"):
-        speech = torchtts.Voice.load(small_voice).synthesize(f"A beige curtain. {embedded_takes()[5][0].text}", method=method)
-    assert speech.audio.std() > 0.02 and not {"a06", "a12"} & {source.recording for unit in speech.units for source in unit.sources}
+        speech = torchtts.Voice.load(small_voice).synthesize(
+            f"A beige curtain. {embedded_takes()[5][0].text}", method=method
+        )
+    assert speech.audio.std() > 0.02 and not {"a06", "a12"} & {
+        source.recording for unit in speech.units for source in unit.sources
+    }
 
 
 def test_tensorboard_gets_losses_pictures_and_audio(small_voice):
-    tags = [EventAccumulator(str(path)).Reload().Tags() for path in small_voice.with_name("voice.work").rglob("events*")]
+    tags = [
+        EventAccumulator(str(path)).Reload().Tags() for path in small_voice.with_name("voice.work").rglob("events*")
+    ]
     assert all(any(found[kind] for found in tags) for kind in ("scalars", "images", "audio"))
 
 
@@ -51,12 +57,18 @@ def messy(tmp_path_factory):
     (corpus / "a01.txt").write_text(embedded_takes()[40][0].text)
     (corpus / "a02.txt").write_text(" ".join(embedded_takes()[1][0].text.split()[:4]))
     noise = 0.002 * torch.randn(12_800)
-    changed = {"a03": torch.cat([noise, waves["a03"]]), "a04": -0.1 * waves["a04"], "a05": waves["a05"] + 0.04 * torch.randn_like(waves["a05"])}
+    changed = {
+        "a03": torch.cat([noise, waves["a03"]]),
+        "a04": -0.1 * waves["a04"],
+        "a05": waves["a05"] + 0.04 * torch.randn_like(waves["a05"]),
+    }
     changed["a06"] = torchtts.Voice.load().synthesize("The snorbling kettle whistled.").audio
     (corpus / "a06.txt").write_text("The snorbling kettle whistled.")
     for name, wave in changed.items():
         soundfile.write(corpus / f"{name}.wav", wave.numpy(), 16_000)
-    soundfile.write(corpus / "a07.wav", resample(waves["a07"], 16_000, 44_100)[:, None].repeat(1, 2).numpy(), 44_100, "FLOAT")
+    soundfile.write(
+        corpus / "a07.wav", resample(waves["a07"], 16_000, 44_100)[:, None].repeat(1, 2).numpy(), 44_100, "FLOAT"
+    )
     Edits(excluded=["a08"], banned={"a09": [[0.0, 1.0]]}).save(corpus)
     before = contents(corpus)
     torchtts.build_voice(corpus, corpus.with_name("voice"), methods=["hybrid"])
@@ -111,7 +123,11 @@ def test_corrections_win_and_only_what_changed_is_redone(corpus, earlier, cli):
     assert Stored(earlier).takes[0].edges[4] == pytest.approx(moved, abs=1e-4)
     assert torchtts.Voice.load(earlier).annotate("Zork").words[0].phones[-1] == "IY0"
     assert "left as it is" in cli("align", corpus, "-o", corpus / "corrections", "--format", "lab")[2]
-    assert (corpus / "corrections" / "a01.lab").read_text() == (earlier / "corrections" / "a01.lab").read_text() == "\n".join(rows)
+    assert (
+        (corpus / "corrections" / "a01.lab").read_text()
+        == (earlier / "corrections" / "a01.lab").read_text()
+        == "\n".join(rows)
+    )
 
 
 def test_new_audio_under_an_old_name_is_used(corpus, earlier):
@@ -128,11 +144,19 @@ def test_models_are_kept_while_under_a_tenth_is_new_and_none_is_held_out(tmp_pat
         work.held_out = frozenset(held_out)
         return work.model("m", (), dict.fromkeys(map(str, names), 1.0), lambda: {"size": len(names)})[0]["size"]
 
-    sizes = [trained(range(20)), trained(range(22)), trained(range(23)), trained(range(24), fresh=True), trained(range(23), ["23"])]
+    sizes = [
+        trained(range(20)),
+        trained(range(22)),
+        trained(range(23)),
+        trained(range(24), fresh=True),
+        trained(range(23), ["23"]),
+    ]
     assert sizes == [20, 20, 23, 24, 23]
 
 
-def test_a_full_disk_leaves_the_voice_and_the_resumed_build_equals_an_unbroken_one(corpus, earlier, tmp_path, monkeypatch):
+def test_a_full_disk_leaves_the_voice_and_the_resumed_build_equals_an_unbroken_one(
+    corpus, earlier, tmp_path, monkeypatch
+):
     def full(*_):
         raise OSError(28, "No space left on device")
 
@@ -152,7 +176,12 @@ def test_a_build_keeps_out_of_what_is_not_its_own(corpus, tmp_path):
         (tmp_path / name).mkdir()
         (tmp_path / name / "cat.jpg").touch()
     with Workspace.locked(tmp_path / "busy.work", fresh=False):
-        for output, message in (("photos", "not a voice"), ("corpus/voice", "within"), ("other", "in the way"), ("busy", "Another build")):
+        for output, message in (
+            ("photos", "not a voice"),
+            ("corpus/voice", "within"),
+            ("other", "in the way"),
+            ("busy", "Another build"),
+        ):
             with pytest.raises(torchtts.Error, match=message):
                 torchtts.build_voice(corpus, tmp_path / output)
 
@@ -166,7 +195,10 @@ def test_align_finds_the_words_of_synthetic_speech(cli, voice, tmp_path, method)
         (tmp_path / "in" / f"{number}.txt").write_text(text)
     assert cli("align", tmp_path / "in", "-o", tmp_path / "out", "--method", method)[0] == 0
     found = [word for number in range(3) for word in Labels.load(tmp_path / "out" / f"{number}.TextGrid").words]
-    errors = [abs(a.start - b.start) for a, b in zip(found, (word for speech in speeches for word in speech.words), strict=True)]
+    errors = [
+        abs(a.start - b.start)
+        for a, b in zip(found, (word for speech in speeches for word in speech.words), strict=True)
+    ]
     assert sorted(errors)[-3] < 0.05
 
 
@@ -186,7 +218,9 @@ def test_pitchmark_finds_the_pulses_of_a_made_vowel(cli, tmp_path, method):
 def test_a_chapter_is_cut_despite_a_preamble_and_a_skipped_sentence(cli, tmp_path):
     takes = embedded_takes()[:18]
     spoken = [embedded_takes()[50], embedded_takes()[51], *takes[:7], *takes[8:]]
-    soundfile.write(tmp_path / "one.flac", torch.cat([torch.cat([wave, torch.zeros(4000)]) for _, wave in spoken]).numpy(), 16_000)
+    soundfile.write(
+        tmp_path / "one.flac", torch.cat([torch.cat([wave, torch.zeros(4000)]) for _, wave in spoken]).numpy(), 16_000
+    )
     (tmp_path / "one.txt").write_text(" ".join(take.text for take, _ in takes))
     _, _, errors = cli("align", tmp_path, "-o", tmp_path / "out")
     assert "one_0008" in errors and len(list((tmp_path / "out").iterdir())) == 17
@@ -195,8 +229,28 @@ def test_a_chapter_is_cut_despite_a_preamble_and_a_skipped_sentence(cli, tmp_pat
 
 
 def test_two_ranks_train_a_recipe_together(small_corpus, tmp_path):
-    launcher = [sys.executable, "-m", "torch.distributed.run", "--nproc-per-node=2", "--rdzv-backend=c10d", "--rdzv-endpoint=127.0.0.1:0", "--local-addr=127.0.0.1"]
-    arguments = ["-m", "recipes.train", "voiceC", "--seconds", "25", "--corpus", small_corpus, "--output", tmp_path / "voice", "--methods", "hybrid"]
+    launcher = [
+        sys.executable,
+        "-m",
+        "torch.distributed.run",
+        "--nproc-per-node=2",
+        "--rdzv-backend=c10d",
+        "--rdzv-endpoint=127.0.0.1:0",
+        "--local-addr=127.0.0.1",
+    ]
+    arguments = [
+        "-m",
+        "recipes.train",
+        "voiceC",
+        "--seconds",
+        "25",
+        "--corpus",
+        small_corpus,
+        "--output",
+        tmp_path / "voice",
+        "--methods",
+        "hybrid",
+    ]
     subprocess.run([*launcher, *arguments], cwd=ROOT, check=True, timeout=400)
     assert 20 < sum(take.samples for take in Stored(tmp_path / "voice").takes) / 16_000 <= 25
     assert torchtts.Voice.load(tmp_path / "voice").synthesize("Hello.").audio.std() > 0.02

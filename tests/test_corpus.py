@@ -32,7 +32,11 @@ def listed(folder, name, content, encoding="utf-8", audio=("wavs/a01.wav", "wavs
         ("metadata.csv", "a01|One, two.\na02|Café three.", "cp1252"),
         ("metadata.csv", "id|text|normalized\r\na01|1, 2.|One, two.\r\n\r\na02|Café three.|\r\n", "utf-8-sig"),
         ("metadata.csv", "a01|1, 2.|One, two.\na02|Café three.", "utf-8"),
-        ("Metadata.CSV", 'My recordings,\n,\nFile name,Text\nwavs/a01.wav,"One, two."\na02,Café three.\n'.replace("wavs/", ""), "utf-8"),
+        (
+            "Metadata.CSV",
+            'My recordings,\n,\nFile name,Text\nwavs/a01.wav,"One, two."\na02,Café three.\n'.replace("wavs/", ""),
+            "utf-8",
+        ),
         ("metadata.csv", "a01,One, two.\na02,Café three.", "utf-8"),
         ("list.csv", "sep=;\nSentence;Speaker;Path\nOne, two.;me;a01.wav\nCafé three.;me;a02.wav", "cp1252"),
         ("list.tsv", 'a01\t"One,\ntwo."\na02\tCafé three.\t\n', "utf-16"),
@@ -77,7 +81,13 @@ def test_holding_out_counts_skipped_recordings_and_takes_other_takes(corpus):
 
 @pytest.mark.parametrize(
     ("name", "rate", "subtype", "channels"),
-    [("a.wav", 48_000, "FLOAT", (1,)), ("a.flac", 22_050, "PCM_24", (0.1, 0.1)), ("a.mp3", 44_100, None, (1, 1)), ("a.wav", 16_000, "PCM_16", (1, -1)), ("a.aiff", 32_000, None, (0, 1))],
+    [
+        ("a.wav", 48_000, "FLOAT", (1,)),
+        ("a.flac", 22_050, "PCM_24", (0.1, 0.1)),
+        ("a.mp3", 44_100, None, (1, 1)),
+        ("a.wav", 16_000, "PCM_16", (1, -1)),
+        ("a.aiff", 32_000, None, (0, 1)),
+    ],
 )
 def test_any_audio_comes_out_at_one_rate_and_level(tmp_path, name, rate, subtype, channels):
     wave = embedded_takes()[0][1]
@@ -88,7 +98,12 @@ def test_any_audio_comes_out_at_one_rate_and_level(tmp_path, name, rate, subtype
 
 def test_check_names_each_fault(corpus, cli):
     wave = embedded_takes()[0][1].numpy()
-    for name, samples in {"a01": wave[8000:8640], "a02": wave[:0], "a03": np.zeros(32_000), "a07": (8 * wave).clip(-1, 1)}.items():
+    for name, samples in {
+        "a01": wave[8000:8640],
+        "a02": wave[:0],
+        "a03": np.zeros(32_000),
+        "a07": (8 * wave).clip(-1, 1),
+    }.items():
         soundfile.write(corpus / f"{name}.wav", samples, 16_000)
     (corpus / "a04.wav").write_bytes((corpus / "a04.wav").read_bytes()[:40_000])
     (corpus / "a05.wav").rename(corpus / "a05.m4a")
@@ -98,7 +113,14 @@ def test_check_names_each_fault(corpus, cli):
     (corpus / "a10.wav").write_text("not audio")
     report = json.loads(cli("check", corpus, "--json", "--guesses", corpus / "lexicon.txt")[1])
     reasons = {row["id"]: row["reason"] for row in report["skipped"]}
-    expected = {"a01": "40 ms", "a02": "no samples", "a03": "silent", "a04": "truncated", "a05": "ffmpeg -i", "a10": "unreadable"}
+    expected = {
+        "a01": "40 ms",
+        "a02": "no samples",
+        "a03": "silent",
+        "a04": "truncated",
+        "a05": "ffmpeg -i",
+        "a10": "unreadable",
+    }
     assert reasons.keys() == expected.keys() and all(expected[name] in reason for name, reason in reasons.items())
     assert "8000 Hz" in report["warnings"][0] and "a07" in report["warnings"][1]
     assert report["repeated"] == [["a08", "a09"]] and "ZH" in report["missing_phones"]

@@ -23,7 +23,11 @@ seeds = st.integers(0, 10_000)
 @given(seeds, st.integers(1, 5), st.integers(1, 3))
 def test_viterbi_equals_brute_force(seed, steps, states):
     torch.manual_seed(seed)
-    local, moves, lengths = torch.rand(3, steps, states), torch.rand(steps, 3, states, states), torch.randint(1, steps + 1, (3,))
+    local, moves, lengths = (
+        torch.rand(3, steps, states),
+        torch.rand(steps, 3, states, states),
+        torch.randint(1, steps + 1, (3,)),
+    )
     found = functional.viterbi(local, lambda step: moves[step], lengths)
     for row, length in enumerate(lengths.tolist()):
         costs = {
@@ -114,7 +118,10 @@ def recursive_mlsa(excitation, cepstrum, alpha):
     for order in range(1, 25):
         delayed, filtered = term, 0.0
         for coefficient in cepstrum:
-            filtered, delayed = filtered + coefficient * delayed, scipy.signal.lfilter([-alpha, 1], [1, -alpha], delayed)
+            filtered, delayed = (
+                filtered + coefficient * delayed,
+                scipy.signal.lfilter([-alpha, 1], [1, -alpha], delayed),
+            )
         term = filtered / order
         total += term
     return total

@@ -22,7 +22,11 @@ def test_interval_by_hand():
 
 
 def test_wilcoxon_by_hand_and_toshibas_groups():
-    made_up = [Score(f"listener {n}", 0, system, value) for n in range(8) for system, value in enumerate((10 + n, 10 + n + (-1) ** n, 0))]
+    made_up = [
+        Score(f"listener {n}", 0, system, value)
+        for n in range(8)
+        for system, value in enumerate((10 + n, 10 + n + (-1) ** n, 0))
+    ]
     p_values = pairwise(made_up, 3)
     assert p_values[0, 2] == pytest.approx(3 * 2 / 2**8) and p_values[0, 1] == 1
     assert groups([1, 0, 2], p_values) == {1: 1, 0: 1, 2: 2}
@@ -30,7 +34,10 @@ def test_wilcoxon_by_hand_and_toshibas_groups():
 
 def test_level_and_leading_silence_are_equalised():
     sound = torch.randn(8000)
-    quiet, loud = (equalised(torch.nn.functional.pad(gain * sound, (lead, 800)), 16_000) for gain, lead in ((0.01, 800), (0.3, 8000)))
+    quiet, loud = (
+        equalised(torch.nn.functional.pad(gain * sound, (lead, 800)), 16_000)
+        for gain, lead in ((0.01, 800), (0.3, 8000))
+    )
     assert torch.allclose(quiet, loud, atol=1e-5)
 
 

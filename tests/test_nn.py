@@ -42,12 +42,16 @@ def test_hme_feeds_back_its_last_two_predictions(hme):
 def test_target_cost_is_the_negative_log_likelihood(hme):
     mixture, units = hme(torch.randn(2, 5, 4)), torch.randn(2, 5, 7, 3)
     expected = -as_distribution(mixture).log_prob(units.movedim(2, 0)).movedim(0, 2)
-    assert torch.allclose(TargetCost()(mixture, TargetCost.unit_features(units, mixture.whitening)), expected, atol=1e-3)
+    assert torch.allclose(
+        TargetCost()(mixture, TargetCost.unit_features(units, mixture.whitening)), expected, atol=1e-3
+    )
 
 
 def test_fusing_copies_of_one_unit_returns_it():
     cycles = torch.randn(3, 1, 256) * torch.hann_window(256)
-    assert torch.allclose(SubbandFusion(256, 16_000)(cycles.expand(-1, 5, -1), torch.rand(3, 5)), cycles[:, 0], atol=1e-4)
+    assert torch.allclose(
+        SubbandFusion(256, 16_000)(cycles.expand(-1, 5, -1), torch.rand(3, 5)), cycles[:, 0], atol=1e-4
+    )
 
 
 def test_each_band_recovers_its_own_shift():
@@ -83,7 +87,9 @@ def test_stored_trees_answer_as_scikit_learn_does():
     inputs, values = torch.randint(5, (200, 4)).float(), torch.randn(200, 2)
     trees = Trees.named(grow_trees("", inputs, [torch.arange(200)], lambda _: values, torch.ones(2), 10), "")
     expected = DecisionTreeRegressor(min_samples_leaf=10, random_state=0).fit(inputs, values).predict(inputs)
-    assert torch.allclose(trees(inputs, torch.zeros(200, 1, dtype=torch.long))[:, 0].double(), torch.tensor(expected), atol=2e-3)
+    assert torch.allclose(
+        trees(inputs, torch.zeros(200, 1, dtype=torch.long))[:, 0].double(), torch.tensor(expected), atol=2e-3
+    )
 
 
 def test_frame_cost_is_equation_five_at_each_shift():
@@ -93,4 +99,6 @@ def test_frame_cost_is_equation_five_at_each_shift():
         x, y = wanted[0], found[0, candidate, shift : shift + 4]
         squares = (y - x)[1:].square() + 0.1 * (y - x).diff(dim=0).square()
         both = ((x[:, 26] > 0.5) & (y[:, 26] > 0.5))[1:]
-        assert costs[0, candidate, shift] == pytest.approx((squares[:, :25].sum(1) + 0.3 * squares[:, 25] * both).mean(), abs=1e-4)
+        assert costs[0, candidate, shift] == pytest.approx(
+            (squares[:, :25].sum(1) + 0.3 * squares[:, 25] * both).mean(), abs=1e-4
+        )

@@ -63,5 +63,13 @@ def test_tags_and_parses():
 def test_homographs_that_training_never_saw(tmp_path):
     header, *rows = (SHARED / "text" / "homographs-train.tsv").read_text("utf-8").splitlines()
     (tmp_path / "held.tsv").write_text("\n".join([header, *rows[9::10]]), "utf-8")
-    scores = yardstick("homographs", SHARED / "text" / "homographs-senses.tsv", tmp_path / "held.tsv", sys.executable, "-m", "torchtts", "phonemize")
+    scores = yardstick(
+        "homographs",
+        SHARED / "text" / "homographs-senses.tsv",
+        tmp_path / "held.tsv",
+        sys.executable,
+        "-m",
+        "torchtts",
+        "phonemize",
+    )
     assert scores["accuracy"] >= 93

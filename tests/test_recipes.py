@@ -26,7 +26,9 @@ def test_download_verifies_and_unpacks(small_corpus, tmp_path):
             with pytest.raises(torchtts.Error, match=message):
                 arctic.fetch(address, "0" * 64, tmp_path / "corpora")
         assert not any((tmp_path / "corpora").iterdir())
-        corpus = arctic.fetch(url, hashlib.sha256((tmp_path / "speaker.tar.bz2").read_bytes()).hexdigest(), tmp_path / "corpora")
+        corpus = arctic.fetch(
+            url, hashlib.sha256((tmp_path / "speaker.tar.bz2").read_bytes()).hexdigest(), tmp_path / "corpora"
+        )
         server.shutdown()
     assert len(read_corpus(corpus).recordings) == 12
 
@@ -59,7 +61,13 @@ def test_a_log_linear_model_learns_to_spell_out_unseen_words(tmp_path):
     spelling.save(model := spelling.train(spelling.read_dictionary(tmp_path / "train")), tmp_path / "model.safetensors")
     scores = spelling.score(model, spelling.read_dictionary(tmp_path / "test"))
     assert scores["phones"] > 30 and scores["syllable_starts"] > 93
-    assert analyse(["blimf"], Lexicon.load(tmp_path / "model.safetensors"))[0].words[0].phones == ("B", "L", "IH1", "M", "F")
+    assert analyse(["blimf"], Lexicon.load(tmp_path / "model.safetensors"))[0].words[0].phones == (
+        "B",
+        "L",
+        "IH1",
+        "M",
+        "F",
+    )
 
 
 def test_word_errors_are_blamed_on_the_right_words():

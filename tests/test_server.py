@@ -40,31 +40,51 @@ def assert_same(data, speech):
 @pytest.mark.parametrize("kind", ["mp3", "opus", "flac", "wav"])
 @pytest.mark.parametrize("text", [SHORT, LONG])
 def test_formats(client, voice, kind, text):
-    wave, rate = soundfile.read(io.BytesIO(client.audio.speech.create(model="tts-1", voice="alloy", input=text, response_format=kind).content))
+    wave, rate = soundfile.read(
+        io.BytesIO(client.audio.speech.create(model="tts-1", voice="alloy", input=text, response_format=kind).content)
+    )
     expected = voice.synthesize(text).audio
-    assert len(wave) / rate == pytest.approx(len(expected) / 16_000, abs=0.2) and wave.std() == pytest.approx(expected.std(), rel=0.15)
+    assert len(wave) / rate == pytest.approx(len(expected) / 16_000, abs=0.2) and wave.std() == pytest.approx(
+        expected.std(), rel=0.15
+    )
 
 
 def test_streamed_pcm_is_24_khz_at_the_asked_speed(client, voice):
-    with client.audio.speech.with_streaming_response.create(model="tts-1", voice="embedded", input=LONG, response_format="pcm", speed=1.5) as reply:
+    with client.audio.speech.with_streaming_response.create(
+        model="tts-1", voice="embedded", input=LONG, response_format="pcm", speed=1.5
+    ) as reply:
         assert_same(b"".join(reply.iter_bytes()), voice.synthesize(LONG, rate=1.5, sample_rate=24_000))
 
 
 def test_events(client, voice):
-    reply = client.audio.speech.create(model="cluster", voice="nova", input=LONG, response_format="pcm", stream_format="sse")
+    reply = client.audio.speech.create(
+        model="cluster", voice="nova", input=LONG, response_format="pcm", stream_format="sse"
+    )
     *deltas, done = (json.loads(line[6:]) for line in reply.text.split("\n\n")[:-1])
     assert done["type"] == "speech.audio.done" and len(deltas) > 1
-    assert_same(b"".join(base64.b64decode(delta["audio"]) for delta in deltas), voice.synthesize(LONG, method="cluster", sample_rate=24_000))
+    assert_same(
+        b"".join(base64.b64decode(delta["audio"]) for delta in deltas),
+        voice.synthesize(LONG, method="cluster", sample_rate=24_000),
+    )
 
 
 @pytest.mark.parametrize(
     ("change", "status", "message"),
-    [({"voice": "nobody"}, 400, "embedded"), ({"speed": 4}, 400, "speed"), ({"response_format": "aac"}, 400, "mp3"), ({"input": "今天"}, 400, "今天"), ({"input": "a" * 30_000}, 400, "20000")],
+    [
+        ({"voice": "nobody"}, 400, "embedded"),
+        ({"speed": 4}, 400, "speed"),
+        ({"response_format": "aac"}, 400, "mp3"),
+        ({"input": "今天"}, 400, "今天"),
+        ({"input": "a" * 30_000}, 400, "20000"),
+    ],
 )
 def test_refusals_have_openais_shape(client, change, status, message):
     with pytest.raises(openai.APIStatusError) as caught:
         client.audio.speech.create(**{"model": "tts-1", "voice": "alloy", "input": SHORT} | change)
-    assert (caught.value.status_code, caught.value.type) == (status, "invalid_request_error") and message in caught.value.body["message"]
+    assert (caught.value.status_code, caught.value.type) == (
+        status,
+        "invalid_request_error",
+    ) and message in caught.value.body["message"]
 
 
 def test_the_key_guards_all_but_health(client):
@@ -75,7 +95,9 @@ def test_the_key_guards_all_but_health(client):
 
 
 def test_a_client_that_hangs_up_frees_its_place(client):
-    with client.audio.speech.with_streaming_response.create(model="tts-1", voice="alloy", input=f"{LONG} " * 300, response_format="pcm") as reply:
+    with client.audio.speech.with_streaming_response.create(
+        model="tts-1", voice="alloy", input=f"{LONG} " * 300, response_format="pcm"
+    ) as reply:
         next(reply.iter_bytes())
         assert httpx.get(client.base_url.join("/health")).json()["active"] == 1
     for _ in range(100):
@@ -93,7 +115,10 @@ def test_requests_that_arrive_together_share_a_batch_and_the_rest_are_refused(vo
         return [audio async for audio, _ in batcher.speak(voice, text, rate)][0]
 
     async def together():
-        return await asyncio.gather(*(ask(text, rate) for text, rate in [(SHORT, 1), ("今天", 1), ("No.", 2), ("Yes.", 1), ("Late.", 1)]), return_exceptions=True)
+        return await asyncio.gather(
+            *(ask(text, rate) for text, rate in [(SHORT, 1), ("今天", 1), ("No.", 2), ("Yes.", 1), ("Late.", 1)]),
+            return_exceptions=True,
+        )
 
     _, foreign, fast, _, late = asyncio.run(together())
     assert batcher.batches == 1 and type(foreign) is Error and type(late) is batching.Busy and batcher.active == 0
@@ -129,4 +154,7 @@ def test_wyoming_describes_and_speaks(ports, voice):
 def test_wyoming_speaks_streamed_text_once_and_before_it_ends(ports, voice):
     chunks = [SynthesizeStart(), *(SynthesizeChunk(LONG[start : start + 7]) for start in range(0, len(LONG), 7))]
     assert audio_of(converse(ports, chunks, "audio-chunk"))
-    assert_same(audio_of(converse(ports, [*chunks, Synthesize(LONG), SynthesizeStop()], "synthesize-stopped")), voice.synthesize(LONG))
+    assert_same(
+        audio_of(converse(ports, [*chunks, Synthesize(LONG), SynthesizeStop()], "synthesize-stopped")),
+        voice.synthesize(LONG),
+    )

@@ -28,7 +28,9 @@ def seconds(speech):
 def test_a_batch_equals_its_sentences_one_by_one(voice, method):
     for together, text in zip(voice.synthesize_batch(TEXTS, method=method), TEXTS, strict=True):
         alone = voice.synthesize(text, method=method)
-        assert [unit.sources[0].recording for unit in together.units] == [unit.sources[0].recording for unit in alone.units]
+        assert [unit.sources[0].recording for unit in together.units] == [
+            unit.sources[0].recording for unit in alone.units
+        ]
         assert together.words == alone.words
         torch.testing.assert_close(together.audio, alone.audio, atol=1e-4, rtol=0)
 
@@ -37,20 +39,28 @@ def test_a_batch_equals_its_sentences_one_by_one(voice, method):
 def test_speech_resembles_the_held_out_recording_of_its_text_more_than_another(voice, method):
     first, second = islice((take for take in voice._stored.takes if take.held_out), 2)
     natural = voice._stored.audio[first.start : first.start + first.samples] / 32768
-    right, wrong = (compare(natural, voice.synthesize(take.text, method=method).audio, 200)["spectral_db"] for take in (first, second))
+    right, wrong = (
+        compare(natural, voice.synthesize(take.text, method=method).audio, 200)["spectral_db"]
+        for take in (first, second)
+    )
     assert right < 0.75 * wrong
 
 
 @every_method
 def test_rate_and_pitch(voice, method):
-    plain, fast, slow, high = (voice.synthesize(SENTENCE, method=method, **options) for options in ({}, {"rate": 2}, {"rate": 0.5}, {"pitch": 3}))
+    plain, fast, slow, high = (
+        voice.synthesize(SENTENCE, method=method, **options)
+        for options in ({}, {"rate": 2}, {"rate": 0.5}, {"pitch": 3})
+    )
     assert [seconds(speech) / seconds(plain) for speech in (fast, slow, high)] == pytest.approx([0.5, 2, 1], rel=0.05)
     assert 12 * math.log2(voiced_f0(high).median() / voiced_f0(plain).median()) == pytest.approx(3, abs=0.5)
 
 
 @every_method
 def test_a_break_is_silent_and_as_long_as_asked(voice, method):
-    speech = voice.synthesize('<speak>Stir well<break time="900ms"/><mark name="go"/>then pour.</speak>', ssml=True, method=method)
+    speech = voice.synthesize(
+        '<speak>Stir well<break time="900ms"/><mark name="go"/>then pour.</speak>', ssml=True, method=method
+    )
     start, end = speech.words[1].end, speech.words[2].start
     assert end - start == pytest.approx(0.9, abs=0.005)
     assert speech.audio[round((start + 0.08) * 16_000) : round((end - 0.08) * 16_000)].abs().max() == 0
@@ -59,17 +69,28 @@ def test_a_break_is_silent_and_as_long_as_asked(voice, method):
 
 @every_method
 def test_a_yes_no_question_ends_higher(voice, method):
-    asked, told = (voiced_f0(voice.synthesize(f"You are going home{mark}", method=method))[-25:].median() for mark in "?.")
+    asked, told = (
+        voiced_f0(voice.synthesize(f"You are going home{mark}", method=method))[-25:].median() for mark in "?."
+    )
     assert 12 * math.log2(asked / told) > 2
 
 
 def test_timings_and_sources(voice):
     speech = voice.synthesize("It costs $2.")
-    assert [(word.text, word.span) for word in speech.words] == [("it", (0, 2)), ("costs", (3, 8)), ("two", (9, 11)), ("dollars", (9, 11))]
-    assert all(a.start < a.end == b.start for a, b in pairwise(speech.phones)) and speech.words[-1].end < seconds(speech)
+    assert [(word.text, word.span) for word in speech.words] == [
+        ("it", (0, 2)),
+        ("costs", (3, 8)),
+        ("two", (9, 11)),
+        ("dollars", (9, 11)),
+    ]
+    assert all(a.start < a.end == b.start for a, b in pairwise(speech.phones)) and speech.words[-1].end < seconds(
+        speech
+    )
     assert len(speech.units) == 2 * len(speech.phones)
     lengths = {take.id: len(wave) / 16_000 for take, wave in embedded_takes()}
-    assert all(0 <= source.start < source.end <= lengths[source.recording] for unit in speech.units for source in unit.sources)
+    assert all(
+        0 <= source.start < source.end <= lengths[source.recording] for unit in speech.units for source in unit.sources
+    )
     assert max(len(unit.sources) for unit in voice.synthesize("It costs $2.", method="fusion").units) == 10
 
 
@@ -78,21 +99,29 @@ def test_the_default_method_fuses_some_cycles_and_copies_the_rest(voice):
     assert 0 < fused < 0.6 * voiced
 
 
-@pytest.mark.parametrize("text", ["I knocked... nobody came.", "Tools today\nHammer", "Two things: one", "Go now; stay"])
+@pytest.mark.parametrize(
+    "text", ["I knocked... nobody came.", "Tools today\nHammer", "Two things: one", "Go now; stay"]
+)
 def test_pauses(voice, text):
     words = voice.synthesize(text).words
     assert words[2].start - words[1].end > 0.2
 
 
 def test_a_wrapped_line_sounds_as_one_line(voice):
-    assert torch.equal(voice.synthesize(SENTENCE.replace("the sun", "the\nsun")).audio, voice.synthesize(SENTENCE).audio)
+    assert torch.equal(
+        voice.synthesize(SENTENCE.replace("the sun", "the\nsun")).audio, voice.synthesize(SENTENCE).audio
+    )
 
 
 @pytest.mark.parametrize("text", ["", "   ", ";; -- ,,"])
 def test_nothing_to_say_is_empty_audio(voice, text, tmp_path):
     speech = voice.synthesize(text)
     speech.save(tmp_path / "empty.wav")
-    assert speech.audio.shape == (0,) and speech.words == speech.units == [] and soundfile.info(tmp_path / "empty.wav").frames == 0
+    assert (
+        speech.audio.shape == (0,)
+        and speech.words == speech.units == []
+        and soundfile.info(tmp_path / "empty.wav").frames == 0
+    )
 
 
 def test_foreign_text_is_an_error_that_names_it(voice):
@@ -106,11 +135,17 @@ def test_sixty_sentences_are_each_as_long_as_one(voice):
     assert [end - start for start, end in pairwise(starts)] == pytest.approx([seconds(alone)] * 60, rel=0.1)
 
 
-@pytest.mark.parametrize(("text", "count"), [(f"{SENTENCE} " * 40, 440), ("and on we go " * 300, 1200), ("bacado" * 90, 9)])
+@pytest.mark.parametrize(
+    ("text", "count"), [(f"{SENTENCE} " * 40, 440), ("and on we go " * 300, 1200), ("bacado" * 90, 9)]
+)
 def test_long_texts_stream_in_bounded_pieces(voice, text, count):
     pieces = list(voice.stream(text))
     words = [word for piece in pieces for word in piece.words]
-    assert len(words) == count and all(a.end <= b.start + 1e-6 for a, b in pairwise(words)) and max(map(seconds, pieces)) < 40
+    assert (
+        len(words) == count
+        and all(a.end <= b.start + 1e-6 for a, b in pairwise(words))
+        and max(map(seconds, pieces)) < 40
+    )
     assert words[-1].end == pytest.approx(sum(map(seconds, pieces)), abs=0.4)
 
 
@@ -123,14 +158,27 @@ def test_a_stream_reads_no_further_than_it_must(voice, recwarn):
 def test_formats_and_rates(voice, suffix, tmp_path):
     voice.synthesize(SENTENCE, sample_rate=22_050).save(tmp_path / f"out{suffix}")
     saved = soundfile.info(tmp_path / f"out{suffix}")
-    assert (saved.samplerate, saved.channels) == (22_050, 1) and saved.duration == pytest.approx(seconds(voice.synthesize(SENTENCE)), abs=0.1)
+    assert (saved.samplerate, saved.channels) == (22_050, 1) and saved.duration == pytest.approx(
+        seconds(voice.synthesize(SENTENCE)), abs=0.1
+    )
 
 
 def test_loud_speech_never_clips(voice):
     assert 0.9 < voice.synthesize('<prosody volume="+12dB">Wow, how loud!</prosody>', ssml=True).audio.abs().max() < 1
 
 
-@pytest.mark.parametrize("options", [{"rate": 9}, {"rate": math.nan}, {"pitch": "high"}, {"method": "x"}, {"speed": 2}, {"sample_rate": 0}, {"lexicon": "missing"}])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"rate": 9},
+        {"rate": math.nan},
+        {"pitch": "high"},
+        {"method": "x"},
+        {"speed": 2},
+        {"sample_rate": 0},
+        {"lexicon": "missing"},
+    ],
+)
 def test_bad_options(voice, options):
     with pytest.raises(torchtts.Error):
         voice.stream("Hello.", **options)
@@ -141,7 +189,10 @@ def test_an_annotation_can_be_edited_and_spoken(voice, write):
     text = 'Take <b> "this", please. Is it far?'
     written = write(voice.annotate(text))
     assert torch.equal(voice.synthesize(read_utterance(written, "file")).audio, voice.synthesize(text).audio)
-    assert [phone.text for phone in voice.synthesize(read_utterance(written.replace("T EY1 K", "m ey k"), "file")).phones[:3]] == ["M", "EY1", "K"]
+    assert [
+        phone.text
+        for phone in voice.synthesize(read_utterance(written.replace("T EY1 K", "m ey k"), "file")).phones[:3]
+    ] == ["M", "EY1", "K"]
     with pytest.raises(torchtts.Error, match="sentence 1, word 1.*QQ"):
         read_utterance(written.replace("T EY1 K", "QQ1"), "file")
 
@@ -149,12 +200,17 @@ def test_an_annotation_can_be_edited_and_spoken(voice, write):
 def test_threads_share_a_voice(voice):
     with ThreadPoolExecutor(4) as pool:
         spoken = list(pool.map(voice.synthesize, TEXTS * 2))
-    assert all(torch.equal(speech.audio, voice.synthesize(text).audio) for speech, text in zip(spoken, TEXTS * 2, strict=True))
+    assert all(
+        torch.equal(speech.audio, voice.synthesize(text).audio) for speech, text in zip(spoken, TEXTS * 2, strict=True)
+    )
 
 
 def test_speech_shows_itself(voice):
     speech = voice.synthesize("It is $2.")
-    assert speech._repr_html_().startswith("<audio") and [text.get_text() for text in speech.plot().axes[0].texts][-1] == "dollars"
+    assert (
+        speech._repr_html_().startswith("<audio")
+        and [text.get_text() for text in speech.plot().axes[0].texts][-1] == "dollars"
+    )
 
 
 class Operations(TorchDispatchMode):
@@ -179,7 +235,10 @@ def count_operations(voice, texts, method):
 @every_method
 def test_work_is_batched(voice, method):
     count_operations(voice, [SENTENCE], method)  # Fills the caches of constant tables.
-    short, few, many = (count_operations(voice, texts, method) for texts in (["We all know."] * 2, [SENTENCE] * 2, [SENTENCE, "Go away.", "We know."] * 5))
+    short, few, many = (
+        count_operations(voice, texts, method)
+        for texts in (["We all know."] * 2, [SENTENCE] * 2, [SENTENCE, "Go away.", "We know."] * 5)
+    )
     assert many.total() == pytest.approx(few.total(), rel=0.01)
     assert [short[name] for name in Operations.WAITING] == [many[name] for name in Operations.WAITING]
 
@@ -207,6 +266,8 @@ def test_a_batch_too_large_for_memory_is_split(voice, monkeypatch):
 
 @pytest.mark.skipif(not torch.cuda.is_available(), reason="needs a GPU")
 def test_cuda_agrees_with_the_cpu(voice):
-    for there, here in zip(torchtts.Voice.load(device="cuda").synthesize_batch(TEXTS), voice.synthesize_batch(TEXTS), strict=True):
+    for there, here in zip(
+        torchtts.Voice.load(device="cuda").synthesize_batch(TEXTS), voice.synthesize_batch(TEXTS), strict=True
+    ):
         assert there.audio.is_cuda
         torch.testing.assert_close(there.audio.cpu(), here.audio, atol=1e-4, rtol=0)

@@ -34,7 +34,8 @@ def test_readings(markup, expected):
 
 
 def test_structure_phonemes_and_spans():
-    markup = '<speak><p><s>Café one</s><s>Two &amp; <phoneme alphabet="ipa" ph="təˈmɑːtoʊ">tomato</phoneme></s></p><p>End</p></speak>'
+    tomato = '<phoneme alphabet="ipa" ph="təˈmɑːtoʊ">tomato</phoneme>'
+    markup = f"<speak><p><s>Café one</s><s>Two &amp; {tomato}</s></p><p>End</p></speak>"
     utterance = read(markup)
     assert [sentence.ends_paragraph for sentence in utterance.sentences] == [False, True, False]
     assert [markup[slice(*word.span)] for word in utterance.words] == ["Café", "one", "Two", "&amp;", "tomato", "End"]
@@ -42,7 +43,8 @@ def test_structure_phonemes_and_spans():
 
 
 def test_prosody_nests():
-    one, two, three = read('<prosody rate="80%" pitch="+2st">one <prosody pitch="+100%" rate="fast">two</prosody></prosody> <emphasis>three</emphasis>'.replace("+100%", "-50%")).words
+    inner = '<prosody pitch="-50%" rate="fast">two</prosody>'
+    one, two, three = read(f'<prosody rate="80%" pitch="+2st">one {inner}</prosody> <emphasis>three</emphasis>').words
     assert (one.style, two.style.rate, two.style.pitch, three.accent) == (Style(0.8, 2), 1.35, pytest.approx(-10), 2)
 
 
@@ -68,12 +70,21 @@ def test_bad_markup(markup, message):
         read(markup)
 
 
-VALUES = st.one_of(st.text("0123456789.+-%stHzdBm", max_size=8), st.sampled_from(["date", "characters", "ordinal", "none", "ymd", "x-loud"]))
-ATTRIBUTES = st.dictionaries(st.sampled_from("time strength rate pitch volume level alias ph name interpret-as format".split()), VALUES, max_size=4)
+VALUES = st.one_of(
+    st.text("0123456789.+-%stHzdBm", max_size=8),
+    st.sampled_from(["date", "characters", "ordinal", "none", "ymd", "x-loud"]),
+)
+ATTRIBUTES = st.dictionaries(
+    st.sampled_from("time strength rate pitch volume level alias ph name interpret-as format".split()),
+    VALUES,
+    max_size=4,
+)
 ELEMENTS = st.recursive(
     st.one_of(st.text(max_size=8), st.text("0123456789/ aé", max_size=8)),
     lambda inner: st.builds(
-        lambda name, attributes, children: f"<{name} {' '.join(f'{k}={v!r}' for k, v in attributes.items())}>{''.join(children)}</{name}>",
+        lambda name, attributes, children: (
+            f"<{name} {' '.join(f'{k}={v!r}' for k, v in attributes.items())}>{''.join(children)}</{name}>"
+        ),
         st.sampled_from("p s break say-as sub phoneme prosody emphasis mark other".split()),
         ATTRIBUTES,
         st.lists(inner, max_size=3),

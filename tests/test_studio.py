@@ -28,14 +28,26 @@ def test_guards_faults_and_what_was_confirmed_survives_a_kill(corpus, tmp_path):
     (tmp_path / "secret.wav").write_bytes(as_wav(wave))
     (corpus / "a12.wav").unlink()
     (corpus / "a12.wav").symlink_to(tmp_path / "secret.wav")
-    with serving("studio", corpus, "--no-browser") as (process, ports), httpx.Client(base_url=f"http://127.0.0.1:{ports['http']}", timeout=60) as client:
+    with (
+        serving("studio", corpus, "--no-browser") as (process, ports),
+        httpx.Client(base_url=f"http://127.0.0.1:{ports['http']}", timeout=60) as client,
+    ):
         assert client.get("/", headers={"Host": "elsewhere.invalid"}).status_code == 403
         assert client.post("/api/undo", headers={"Origin": "http://elsewhere.invalid"}).status_code == 403
-        assert [client.get("/api/audio", params={"id": name}).status_code for name in ("a01", "a12", "../secret")] == [200, 400, 400]
+        assert [client.get("/api/audio", params={"id": name}).status_code for name in ("a01", "a12", "../secret")] == [
+            200,
+            400,
+            400,
+        ]
         assert client.get("/%2e%2e/app.py").status_code == 404
         assert client.post("/api/takes?text=a", content=iter([b"endless"])).status_code == 413
         assert "unreadable" in client.post("/api/takes?text=a", content=b"not audio").json()["message"]
-        takes = {"clipped": (9 * wave).clamp(-1, 1), "quiet": wave / 50, "cut short": wave[: int(wave.argmax())], "": wave}
+        takes = {
+            "clipped": (9 * wave).clamp(-1, 1),
+            "quiet": wave / 50,
+            "cut short": wave[: int(wave.argmax())],
+            "": wave,
+        }
         for fault, take in takes.items():
             faults = client.post("/api/takes?text=Hello.", content=as_wav(take)).json()["faults"]
             assert [fault in found for found in faults] == [True] * bool(fault)
@@ -57,8 +69,14 @@ def studio(tmp_path_factory):
     take, wave = embedded_takes()[0]
     (folder / "microphone.wav").write_bytes(as_wav(torch.nn.functional.pad(wave, (16_000, 32_000))))
     (folder / "corpus").mkdir()
-    (folder / "corpus" / "script.txt").write_text("\n".join(take.text[:-1] + end for end in (".", "!", "...")) + "\n<b>Bold</b> move.")
-    flags = ["--use-fake-device-for-media-stream", "--use-fake-ui-for-media-stream", f"--use-file-for-fake-audio-capture={folder / 'microphone.wav'}%noloop"]
+    (folder / "corpus" / "script.txt").write_text(
+        "\n".join(take.text[:-1] + end for end in (".", "!", "...")) + "\n<b>Bold</b> move."
+    )
+    flags = [
+        "--use-fake-device-for-media-stream",
+        "--use-fake-ui-for-media-stream",
+        f"--use-file-for-fake-audio-capture={folder / 'microphone.wav'}%noloop",
+    ]
     with serving("studio", folder / "corpus", "--no-browser") as (process, ports), sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=BROWSER, args=flags).new_page()
         problems = []
@@ -111,14 +129,19 @@ def test_from_no_recordings_to_a_corrected_voice(studio):
     page.mouse.move(box["x"] + (old - 0.04) * scale, box["y"] + 50)
     page.mouse.up()
     expect(page.locator("#saved")).to_contain_text("Saved")
-    assert Labels.load(corpus / "corrections" / f"{name}.TextGrid").words[0].start == pytest.approx(old - 0.04, abs=0.006)
+    assert Labels.load(corpus / "corrections" / f"{name}.TextGrid").words[0].start == pytest.approx(
+        old - 0.04, abs=0.006
+    )
     build(page)
     [take] = [take for take in Stored(corpus / "studio" / "voices" / "mine").takes if take.id == name]
     assert take.edges[1] == pytest.approx(old - 0.04, abs=0.006) and Edits.load(corpus) == Edits()
 
 
 @needs_browser
-@pytest.mark.parametrize(("kind", "answer"), [("ab", "No preference"), ("mos", "4 Good"), ("similarity", "5 Surely"), ("transcription", "Next")])
+@pytest.mark.parametrize(
+    ("kind", "answer"),
+    [("ab", "No preference"), ("mos", "4 Good"), ("similarity", "5 Surely"), ("transcription", "Next")],
+)
 def test_each_kind_of_listening_test(studio, kind, answer):
     page, _, _ = studio
     page.request.post(page.url.split("#")[0] + "api/takes?text=Hello.", data=as_wav(embedded_takes()[0][1]))
@@ -139,7 +162,9 @@ def test_each_kind_of_listening_test(studio, kind, answer):
         page.get_by_role("button", name=answer).click()
     page.get_by_role("button", name="Back to the tests").click()
     row.get_by_role("button", name="Results").click()
-    expect(page.locator("#results td").nth(1)).to_have_text({"ab": "0.50", "mos": "4.00", "similarity": "5.00", "transcription": "1.00"}[kind])
+    expect(page.locator("#results td").nth(1)).to_have_text(
+        {"ab": "0.50", "mos": "4.00", "similarity": "5.00", "transcription": "1.00"}[kind]
+    )
     with page.expect_download() as download:
         page.get_by_role("link", name="ratings.csv").click()
     assert download.value.path().read_text("utf-8").count("<i>a test script</i>") == 2
@@ -149,7 +174,9 @@ def test_each_kind_of_listening_test(studio, kind, answer):
 def test_a_refused_microphone_and_a_lost_server_get_plain_messages(studio):
     page, _, process = studio
     page.get_by_role("link", name="Record").click()
-    page.evaluate("navigator.mediaDevices.getUserMedia = () => Promise.reject(new DOMException('', 'NotAllowedError')); 0")
+    page.evaluate(
+        "navigator.mediaDevices.getUserMedia = () => Promise.reject(new DOMException('', 'NotAllowedError')); 0"
+    )
     page.click("#record")
     expect(page.locator("#notice")).to_contain_text("microphone was refused")
     process.kill()

@@ -69,14 +69,21 @@ def test_points_and_commas_within_words_are_no_pauses():
 
 @pytest.mark.parametrize(
     ("text", "tone"),
-    [("Is it far?", "yes-no"), ("Well, where is it?", "question"), ("When you left, was it dark?", "yes-no"), ("Go!", "exclamation")],
+    [
+        ("Is it far?", "yes-no"),
+        ("Well, where is it?", "question"),
+        ("When you left, was it dark?", "yes-no"),
+        ("Go!", "exclamation"),
+    ],
 )
 def test_tones(text, tone):
     assert analyse([text])[0].sentences[0].tone == tone
 
 
 def test_contractions_are_one_word_with_either_apostrophe():
-    straight, curly = ([(word.text, word.phones) for word in words(f"She{mark}ll say we{mark}re early.")] for mark in "'’")
+    straight, curly = (
+        [(word.text, word.phones) for word in words(f"She{mark}ll say we{mark}re early.")] for mark in "'’"
+    )
     assert straight == curly and [text for text, _ in curly] == ["she'll", "say", "we're", "early"]
 
 
@@ -121,7 +128,10 @@ def test_other_scripts_bring_a_warning():
         assert normalize("It rains 今天 here") == ["it", "rains", "here"]
 
 
-MESSY = st.one_of(st.text(), st.lists(st.sampled_from([case[0] for case in CASES] + list("\n .,-/:'’$%*_[]()0")), max_size=6).map("".join))
+MESSY = st.one_of(
+    st.text(),
+    st.lists(st.sampled_from([case[0] for case in CASES] + list("\n .,-/:'’$%*_[]()0")), max_size=6).map("".join),
+)
 
 
 @settings(max_examples=300)
@@ -129,7 +139,10 @@ MESSY = st.one_of(st.text(), st.lists(st.sampled_from([case[0] for case in CASES
 def test_any_text_gives_pronounceable_words_in_order(text):
     with warnings.catch_warnings(action="ignore"):
         found = words(text)
-    assert all(word.phones and SYMBOLS.issuperset(word.phones) and 0 <= word.span[0] < word.span[1] <= len(text) for word in found)
+    assert all(
+        word.phones and SYMBOLS.issuperset(word.phones) and 0 <= word.span[0] < word.span[1] <= len(text)
+        for word in found
+    )
     assert [word.span for word in found] == sorted(word.span for word in found)
 
 
@@ -141,7 +154,9 @@ def test_no_letter_or_digit_is_dropped_without_a_warning(text):
     assert caught or all(place in covered or char in "ʼº" for place, char in enumerate(text) if char.isalnum())
 
 
-@pytest.mark.parametrize("piece", ["a", "9", "a.", "1,", "1-", "[", "*", " ", "\n", ". ", "A", "é", "'", "www.", "a@", "/a", "!"])
+@pytest.mark.parametrize(
+    "piece", ["a", "9", "a.", "1,", "1-", "[", "*", " ", "\n", ". ", "A", "é", "'", "www.", "a@", "/a", "!"]
+)
 def test_long_repeats_finish(piece):
     assert len(normalize(piece * 5000 + " end")) <= 25_001
 
@@ -151,7 +166,12 @@ def test_long_words_are_spoken_whole():
 
 
 def test_only_whole_sentences_of_an_arriving_text_are_settled():
-    assert [settled_length(text) for text in ("Ask Dr. Lee ", "It is 3.", "Go now. Th", "Go now. Then w")] == [0, 0, 0, 7]
+    assert [settled_length(text) for text in ("Ask Dr. Lee ", "It is 3.", "Go now. Th", "Go now. Then w")] == [
+        0,
+        0,
+        0,
+        7,
+    ]
 
 
 PLS = """<?xml version="1.0"?>
@@ -162,7 +182,11 @@ PLS = """<?xml version="1.0"?>
 
 @pytest.mark.parametrize(
     "content",
-    [PLS, ";;; mine\nNGINX  EH1 N JH IH0 N EH2 K S\nW3C = web consortium", "word,phones\r\nnginx,/ˈɛn.dʒɪn.ˌɛks/\r\n\r\nw3c=web consortium"],
+    [
+        PLS,
+        ";;; mine\nNGINX  EH1 N JH IH0 N EH2 K S\nW3C = web consortium",
+        "word,phones\r\nnginx,/ˈɛn.dʒɪn.ˌɛks/\r\n\r\nw3c=web consortium",
+    ],
 )
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_lexicons(content, encoding, tmp_path):

@@ -55,7 +55,9 @@ def check_format(suffix: str, sample_rate: int) -> None:
     if suffix.lower() not in _FORMATS:
         raise Error(f'Cannot write "{suffix}" audio. End the name with {", ".join(_FORMATS)}.')
     if sample_rate not in (rates := _RATES.get(suffix.lower(), (sample_rate,))):
-        raise Error(f"{suffix} cannot hold {sample_rate} Hz. Set the sample rate to one of {', '.join(map(str, rates))}.")
+        raise Error(
+            f"{suffix} cannot hold {sample_rate} Hz. Set the sample rate to one of {', '.join(map(str, rates))}."
+        )
 
 
 @contextmanager
@@ -98,4 +100,5 @@ def encode(audio: Tensor, sample_rate: int, suffix: str) -> bytes:
 
 def audio_element(audio: Tensor, sample_rate: int) -> str:
     """An HTML player that holds its own sound."""
-    return f'<audio controls src="data:audio/wav;base64,{base64.b64encode(encode(audio, sample_rate, ".wav")).decode()}"></audio>'
+    data = base64.b64encode(encode(audio, sample_rate, ".wav")).decode()
+    return f'<audio controls src="data:audio/wav;base64,{data}"></audio>'

@@ -68,7 +68,9 @@ def _encoding(data: bytes, name: str) -> str:
     if re.search(rb"[\xc2\xc3][\x80-\xbf]|\xe2\x80[\x80-\xbf]", data):
         return "utf-8"  # Damaged UTF-8: decoding it names the line.
     # Western code pages differ only in rare bytes. Take the one that gives the likeliest English.
-    likely = re.compile("[a-zA-Z][éèêëáàâäãåíîïóôöõøúùûüñç]|[éèàáíóúüñçö][a-z]|[a-z]’[a-z]|“[a-zA-Z]|[a-z.,!?]”|[£€]\\d|\\d°")
+    likely = re.compile(
+        "[a-zA-Z][éèêëáàâäãåíîïóôöõøúùûüñç]|[éèàáíóúüñçö][a-z]|[a-z]’[a-z]|“[a-zA-Z]|[a-z.,!?]”|[£€]\\d|\\d°"
+    )
     scores = {page: len(likely.findall(data.decode(page, "replace"))) for page in ("cp1252", "mac-roman", "cp850")}
     best = max(scores, key=scores.__getitem__)
     if best != "cp1252":

@@ -31,7 +31,9 @@ from torchtts.waveform.concatenation import Concatenation
 @torch.no_grad()
 def imitate(voice: Voice, text: str | Utterance, recording: Path, options: Options) -> Speech:
     """By the trajectory method, or the parametric one if `options` ask for it."""
-    request = voice._request({**options, "method": "parametric" if options.get("method") == "parametric" else "trajectory"})
+    request = voice._request(
+        {**options, "method": "parametric" if options.get("method") == "parametric" else "trajectory"}
+    )
     if survey(recording).seconds > LONG:
         raise Error(f"{recording} is longer than {LONG:.0f} s. Imitate it a sentence at a time.")
     script = transcript(voice.annotate(text, **options))
@@ -43,8 +45,12 @@ def imitate(voice: Voice, text: str | Utterance, recording: Path, options: Optio
         raise Error(f"The text does not fit {recording}. Give the words that are said in it.")
     alignment, usual, gap = graph.read(*path), usual_period([narrow]), round(GAP * voice.sample_rate)
     [marks] = group_delay_marks(excitations([narrow], usual), usual)
-    take = Take("", "", gap, len(wave), sentence=as_said(script.sentence, alignment), edges=alignment.edges, marks=marks)
-    measures = measure(take, torch.nn.functional.pad(wave * 32768, (gap, gap)), voice.sample_rate, 1 / usual, trajectory=True)
+    take = Take(
+        "", "", gap, len(wave), sentence=as_said(script.sentence, alignment), edges=alignment.edges, marks=marks
+    )
+    measures = measure(
+        take, torch.nn.functional.pad(wave * 32768, (gap, gap)), voice.sample_rate, 1 / usual, trajectory=True
+    )
     take.sentence.words[-1].pause = script.sentence.words[-1].pause
 
     def recorded_targets(parts: Parts, batch: Script) -> Targets:
@@ -52,13 +58,23 @@ def imitate(voice: Voice, text: str | Utterance, recording: Path, options: Optio
         shift, frames = math.log(parts.usual_f0 * usual), measures.trajectory.float()
         frames[:, FRAME_F0] += shift
         if "frames.recorded" in parts.tensors and frames[:, FRAME_VOICED].any():
-            own, theirs = (side[side[:, FRAME_VOICED] > 0, MEL_CEPSTRA].float().mean(0) for side in (parts.tensors["frames.recorded"][::16].cpu(), frames))
+            own, theirs = (
+                side[side[:, FRAME_VOICED] > 0, MEL_CEPSTRA].float().mean(0)
+                for side in (parts.tensors["frames.recorded"][::16].cpu(), frames)
+            )
             frames[:, MEL_CEPSTRA] += own - theirs
         start, end = half_phone_times(take)
         log_f0 = measures.acoustics[None, :, LOG_F0] + shift
-        targets = Targets(replace(batch, rise=torch.zeros_like(batch.rise)), (end - start)[None].to(parts.device), log_f0.to(parts.device))
+        targets = Targets(
+            replace(batch, rise=torch.zeros_like(batch.rise)),
+            (end - start)[None].to(parts.device),
+            log_f0.to(parts.device),
+        )
         half, offset = ragged.expand(frame_counts(targets)[0].cpu())
-        return replace(targets, frames=frames[None, ((start[half] / FRAME).long() + offset).clamp(max=len(frames) - 1)].to(parts.device))
+        return replace(
+            targets,
+            frames=frames[None, ((start[half] / FRAME).long() + offset).clamp(max=len(frames) - 1)].to(parts.device),
+        )
 
     render = request.method.render
     render = replace(render, f0=1.0, duration=1.0) if isinstance(render, Concatenation) else render

@@ -13,8 +13,19 @@ from torchtts.utterance import BOUNDARIES, PUNCTUATION, TONES, Sentence, Style, 
 
 FORMAT = 1
 LONGEST_SENTENCE = 5000  # Phones.
-_LIMITS = {"rate": (0.5, 3.0), "pitch": (-12.0, 12.0), "volume": (0.0, 4.0), "pause": (0.0, 600.0), "lead": (0.0, 600.0)}
-_CHOICES: dict[str, tuple[Any, ...]] = {"accent": (0, 1, 2), "boundary": BOUNDARIES, "punctuation": PUNCTUATION, "tone": TONES}
+_LIMITS = {
+    "rate": (0.5, 3.0),
+    "pitch": (-12.0, 12.0),
+    "volume": (0.0, 4.0),
+    "pause": (0.0, 600.0),
+    "lead": (0.0, 600.0),
+}
+_CHOICES: dict[str, tuple[Any, ...]] = {
+    "accent": (0, 1, 2),
+    "boundary": BOUNDARIES,
+    "punctuation": PUNCTUATION,
+    "tone": TONES,
+}
 _WORD_DEFAULTS = {field.name: field.default for field in fields(Word) if field.name != "style"} | asdict(Style())
 
 
@@ -40,7 +51,10 @@ def sentence_from_json(data: dict[str, Any], where: str) -> Sentence:
 
 def to_json(utterance: Utterance) -> str:
     sentences = [sentence_to_json(sentence) for sentence in utterance.sentences]
-    return json.dumps({"format": FORMAT, "text": utterance.text, "sentences": sentences}, indent=1, ensure_ascii=False) + "\n"
+    return (
+        json.dumps({"format": FORMAT, "text": utterance.text, "sentences": sentences}, indent=1, ensure_ascii=False)
+        + "\n"
+    )
 
 
 def to_xml(utterance: Utterance) -> str:
@@ -48,7 +62,9 @@ def to_xml(utterance: Utterance) -> str:
         shown = {key: " ".join(map(str, value)) if key == "span" else str(value) for key, value in values.items()}
         return ElementTree.SubElement(parent, name, shown)
 
-    legal = "".join(char if char >= " " and char not in "\ufffe\uffff" or char in "\t\n" else " " for char in utterance.text)
+    legal = "".join(
+        char if char >= " " and char not in "\ufffe\uffff" or char in "\t\n" else " " for char in utterance.text
+    )
     root = ElementTree.Element("utterance", format=str(FORMAT), text=legal)
     for sentence in utterance.sentences:
         data = sentence_to_json(sentence)
@@ -71,7 +87,9 @@ def read_utterance(source: str, name: str) -> Utterance:
         if int(data.get("format", FORMAT)) > FORMAT:
             raise Error(f"{name} was written by a newer torchtts. Upgrade to use it.")
         rows = enumerate(data["sentences"], 1)
-        return Utterance(str(data.get("text", "")), [sentence_from_json(row, f"{name}, sentence {n}") for n, row in rows])
+        return Utterance(
+            str(data.get("text", "")), [sentence_from_json(row, f"{name}, sentence {n}") for n, row in rows]
+        )
     except json.JSONDecodeError as error:
         raise Error(f"{name}, line {error.lineno}, column {error.colno}: {error.msg}.") from None
     except (LookupError, TypeError, ValueError, AttributeError, OverflowError, RecursionError) as error:
@@ -86,7 +104,9 @@ def check_utterance(utterance: Utterance) -> None:
             raise Error(f"Sentence {number} has more than {LONGEST_SENTENCE} phones. Split it.")
         for word in sentence.words:
             if not SYMBOLS.issuperset(word.phones) or not -1 <= word.head < len(sentence.words):
-                raise Error(f'Sentence {number}: "{word.text}" needs ARPAbet phones with stress digits, and a head within it.')
+                raise Error(
+                    f'Sentence {number}: "{word.text}" needs ARPAbet phones with stress digits, and a head within it.'
+                )
 
 
 def _from_xml(root: Element) -> dict[str, Any]:

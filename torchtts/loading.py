@@ -12,17 +12,17 @@ from torch import Tensor
 from torchtts.annotation.measures import Measures, measure
 from torchtts.annotation.takes import Take
 from torchtts.errors import Error
+from torchtts.methods import METHODS
 from torchtts.nn.log_linear import LogLinear
+from torchtts.nn.trees import Trees
 from torchtts.nn.weights import restore
 from torchtts.parts import Parts
+from torchtts.progress import progress
 from torchtts.prosody.acoustic import AcousticModel
 from torchtts.prosody.phrasing import Phrasing
 from torchtts.ranks import own_device
 from torchtts.selection.inventory import Inventory
 from torchtts.selection.tables import cluster_tables, frame_table, unit_tables
-from torchtts.methods import METHODS
-from torchtts.nn.trees import Trees
-from torchtts.progress import progress
 from torchtts.storage import TABLES, Manifest, Stored, write_tensors
 
 
@@ -39,17 +39,23 @@ def load_parts(stored: Stored, device: torch.device) -> Parts:
     tables = _tables(stored)
     with stored.reading(f"cache/{TABLES}"):
         own = {field.name: tables.pop(field.name).to(device) for field in fields(Inventory) if field.name != "audio"}
-    others = {name: value.to(device) for name, value in (stored.models | tables).items() if not name.startswith("acoustic.")}
+    others = {
+        name: value.to(device) for name, value in (stored.models | tables).items() if not name.startswith("acoustic.")
+    }
     inventory = Inventory(audio=stored.audio.to(device), **own)
     return Parts(stored.manifest.sample_rate, stored.manifest.usual_f0, inventory, acoustic, others)
 
 
 def load_phrasing(manifest: Manifest, models: Mapping[str, Tensor]) -> Phrasing:
-    breaks, accents, rises = (LogLinear.unpacked(models, f"phrasing.{name}.") for name in ("breaks", "accents", "rises"))
+    breaks, accents, rises = (
+        LogLinear.unpacked(models, f"phrasing.{name}.") for name in ("breaks", "accents", "rises")
+    )
     return Phrasing(breaks, accents, rises, manifest.pauses, manifest.pronunciations)
 
 
-def derive_tables(manifest: Manifest, takes: Sequence[Take], audio: Tensor, models: Mapping[str, Tensor], measures: Sequence[Measures]) -> dict[str, Tensor]:
+def derive_tables(
+    manifest: Manifest, takes: Sequence[Take], audio: Tensor, models: Mapping[str, Tensor], measures: Sequence[Measures]
+) -> dict[str, Tensor]:
     """Everything that is only kept for speed."""
     with torch.device("cpu"), torch.no_grad():
         model = restore(AcousticModel, models, "acoustic.")

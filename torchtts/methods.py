@@ -5,21 +5,21 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from torchtts.parts import Parts
-from torchtts.prosody.hme_targets import hme_targets
 from torchtts.prosody.binned_targets import binned_targets
 from torchtts.prosody.codebook_targets import codebook_targets
-from torchtts.prosody.tree_targets import context_only, trajectory_targets
-from torchtts.selection.clusters import ClusterSearch
-from torchtts.selection.trajectory import TrajectorySearch
-from torchtts.selection.variable import VariableSearch
-from torchtts.waveform.vocoder import Vocoder
+from torchtts.prosody.hme_targets import hme_targets
 from torchtts.prosody.script import Script
 from torchtts.prosody.targets import Targets
+from torchtts.prosody.tree_targets import context_only, trajectory_targets
+from torchtts.selection.clusters import ClusterSearch
 from torchtts.selection.inventory import Selection
 from torchtts.selection.search import HalfPhoneSearch
+from torchtts.selection.trajectory import TrajectorySearch
+from torchtts.selection.variable import VariableSearch
 from torchtts.waveform.concatenation import Concatenation
 from torchtts.waveform.fusing import Fusion
 from torchtts.waveform.rendered import Rendered
+from torchtts.waveform.vocoder import Vocoder
 
 Stage = TypeVar("Stage")
 
@@ -42,8 +42,12 @@ METHODS = {
         Concatenation(f0=1.0, duration=1.0, smoothing=2, fusion=Fusion(share=1.0, emphasis=0.2)),
         needs=("durations", "codebook"),
     ),
-    "hme": Method(hme_targets, HalfPhoneSearch(best=1), Concatenation(f0=0.5, duration=0.7, tolerance=1.1, smoothing=4)),
-    "trajectory": Method(trajectory_targets, TrajectorySearch(), Concatenation(fusion=Fusion(blend=1)), needs=("durations", "frames")),
+    "hme": Method(
+        hme_targets, HalfPhoneSearch(best=1), Concatenation(f0=0.5, duration=0.7, tolerance=1.1, smoothing=4)
+    ),
+    "trajectory": Method(
+        trajectory_targets, TrajectorySearch(), Concatenation(fusion=Fusion(blend=1)), needs=("durations", "frames")
+    ),
     "cluster": Method(context_only, ClusterSearch(), Concatenation(), needs=("clusters",)),
     "parametric": Method(trajectory_targets, None, Vocoder(), needs=("durations", "frames")),
     "variable": Method(binned_targets, VariableSearch(), Concatenation(), needs=("bins",)),

@@ -20,7 +20,8 @@ def joins(speech: Speech) -> list[float]:
     return [
         after.start
         for before, after in zip(units, units[1:], strict=False)
-        if before.end == after.start and (before.sources[0].recording, before.sources[0].end) != (after.sources[0].recording, after.sources[0].start)
+        if before.end == after.start
+        and (before.sources[0].recording, before.sources[0].end) != (after.sources[0].recording, after.sources[0].start)
     ]
 
 
@@ -43,7 +44,9 @@ def plot_speech(speech: Speech) -> "Figure":
     seconds = max(len(wave) / 16_000, 0.01)
     figure = Figure(figsize=(min(4 + 2.5 * seconds, 30), 6), layout="constrained")
     top, middle, bottom = figure.subplots(3, sharex=True, height_ratios=(3, 2, 1.6))
-    top.imshow(spectrogram(wave, 160, 32).T, origin="lower", aspect="auto", cmap="Greys", extent=(start, start + seconds, 0, 8))
+    top.imshow(
+        spectrogram(wave, 160, 32).T, origin="lower", aspect="auto", cmap="Greys", extent=(start, start + seconds, 0, 8)
+    )
     top.set_ylabel("kHz")
     for word in speech.words:
         top.text((word.start + word.end) / 2, 8.1, word.text, ha="center", va="bottom", parse_math=False)
@@ -58,6 +61,8 @@ def plot_speech(speech: Speech) -> "Figure":
     for number, unit in enumerate(speech.units):
         bottom.axvspan(unit.start, unit.end, color="tab:orange", alpha=1 - unit.sources[0].weight, linewidth=0)
         if unit.start in cuts or not number:
-            bottom.text(unit.start + 0.004, 0.05, unit.sources[0].recording[-14:], rotation=90, fontsize=6, parse_math=False)
+            bottom.text(
+                unit.start + 0.004, 0.05, unit.sources[0].recording[-14:], rotation=90, fontsize=6, parse_math=False
+            )
     bottom.set(yticks=[], ylim=(0, 1), ylabel="source\n(fused in orange)", xlabel="seconds")
     return figure

@@ -40,11 +40,15 @@ def gather(value: Item) -> list[Item]:
 def share_by_length(
     work: Callable[[list[int]], Sequence[Item]], lengths: Sequence[int], budget: int, step: str = ""
 ) -> list[Item]:
-    """One result for each length. `work` gets indices of similar length; the ranks take turns, and all get the results."""
+    """One result for each length. `work` gets indices of similar length; ranks take turns, and all get the results."""
     from torchtts.functional.ragged import buckets
     from torchtts.progress import progress
 
     groups = list(buckets(lengths, budget))[rank() :: count()]
-    done = {i: result for group in (progress(groups, step) if step else groups) for i, result in zip(group, work(group), strict=True)}
+    done = {
+        i: result
+        for group in (progress(groups, step) if step else groups)
+        for i, result in zip(group, work(group), strict=True)
+    }
     merged = {index: result for part in gather(done) for index, result in part.items()}
     return [merged[index] for index in range(len(lengths))]

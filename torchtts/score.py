@@ -25,7 +25,7 @@ _NOTE = 22  # Pixels a syllable.
 def score_page(voice: Voice, utterance: Utterance) -> str:
     return (
         f'<!doctype html>\n<html lang="en"><meta charset="utf-8"><title>Script</title><style>{STYLE}</style>\n'
-        "<p>Higher notes are higher in pitch, and their tails glide. Large notes are stressed syllables. Bold words are "
+        "<p>Notes show the pitch, and their tails its glide. Large notes are stressed syllables. Bold words are "
         "accented, and the underlined one carries its phrase. | is a break and ‖ a pause.</p>\n"
         f"{score(voice, utterance)}</html>\n"
     )
@@ -33,7 +33,9 @@ def score_page(voice: Voice, utterance: Utterance) -> str:
 
 def score(voice: Voice, utterance: Utterance) -> str:
     """HTML for an utterance from `Voice.annotate`."""
-    return "".join(f'<p class="score">{_sentence(voice, sentence)}</p>\n' for sentence in utterance.sentences if sentence.words)
+    return "".join(
+        f'<p class="score">{_sentence(voice, sentence)}</p>\n' for sentence in utterance.sentences if sentence.words
+    )
 
 
 @torch.no_grad()
@@ -52,10 +54,13 @@ def _word(word: Word, notes: list[tuple[str, list[float]]]) -> str:
     shapes = []
     for place, (vowel, points) in enumerate(notes):
         x, (y, tail) = _NOTE * place + 7, (round(36 - 4 * max(-7, min(point, 7))) for point in (points[0], points[-1]))
-        shapes.append(f'<circle cx="{x}" cy="{y}" r="{2 if vowel[-1] == "0" else 5}"/><path d="M{x} {y}L{x + 12} {tail}"/>')
+        shapes.append(
+            f'<circle cx="{x}" cy="{y}" r="{2 if vowel[-1] == "0" else 5}"/><path d="M{x} {y}L{x + 12} {tail}"/>'
+        )
     mark = "‖" if word.pause else "|" if word.boundary else ""
     return (
         f'<span><svg width="{_NOTE * len(notes)}" height="72" aria-hidden="true">{"".join(shapes)}</svg>'
         f'<span class="accent{word.accent or 0}">{escape(word.text + word.punctuation.strip("("))}</span>'
-        f"<small>{' '.join(word.phones)}</small></span>" + (f"<span><span>{mark}</span><small>&nbsp;</small></span>" if mark else "")
+        f"<small>{' '.join(word.phones)}</small></span>"
+        + (f"<span><span>{mark}</span><small>&nbsp;</small></span>" if mark else "")
     )

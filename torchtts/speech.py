@@ -76,7 +76,9 @@ class Speech:
     @classmethod
     def _of(cls, pieces: Sequence[Piece], sample_rate: int, voice: "Stored", empty: Tensor, start: int = 0) -> "Speech":
         starts = accumulate((len(piece.audio) for piece in pieces), initial=start)
-        placed = [replace(piece, audio=empty, start=at / sample_rate) for piece, at in zip(pieces, starts, strict=False)]
+        placed = [
+            replace(piece, audio=empty, start=at / sample_rate) for piece, at in zip(pieces, starts, strict=False)
+        ]
         return cls(torch.cat([empty, *(piece.audio for piece in pieces)]), sample_rate, placed, voice)
 
     @cached_property
@@ -90,7 +92,9 @@ class Speech:
         found = []
         for piece in self._pieces:
             times = self._times(piece)[::2]
-            found += [Span(*parts) for parts in zip(_symbols(piece), times, times[1:], strict=False) if parts[0] != PAUSE]
+            found += [
+                Span(*parts) for parts in zip(_symbols(piece), times, times[1:], strict=False) if parts[0] != PAUSE
+            ]
         return found
 
     @cached_property
@@ -111,7 +115,9 @@ class Speech:
             if piece.trace is None:
                 continue
             times, symbols = self._times(piece), _symbols(piece)
-            rows = zip(*(part.tolist() for part in (piece.trace.takes, piece.trace.spans, piece.trace.weights)), strict=True)
+            rows = zip(
+                *(part.tolist() for part in (piece.trace.takes, piece.trace.spans, piece.trace.weights)), strict=True
+            )
             for index, row in enumerate(rows):
                 sources = tuple(self._source(*parts) for parts in zip(*row, strict=True) if parts[2] > 0)
                 if sources and symbols[index // 2] != PAUSE:
@@ -148,7 +154,10 @@ class Speech:
 
     def _source(self, number: int, span: list[int], weight: float) -> Source:
         take = self._voice.takes[number]
-        start, end = (take.offset + max(0, min(edge - take.start, take.samples)) / self._voice.manifest.sample_rate for edge in span)
+        start, end = (
+            take.offset + max(0, min(edge - take.start, take.samples)) / self._voice.manifest.sample_rate
+            for edge in span
+        )
         return Source(take.id, start, end, weight)
 
 

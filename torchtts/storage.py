@@ -106,7 +106,11 @@ class Stored:
         with self.reading("recordings.json"):
             rows = json.loads(self.file("recordings.json").read_text("utf-8"))
             return [
-                Take(**row | {"sentence": sentence_from_json(row["sentence"], row["id"])} | dict(zip(_LABELS, own, strict=True)))
+                Take(
+                    **row
+                    | {"sentence": sentence_from_json(row["sentence"], row["id"])}
+                    | dict(zip(_LABELS, own, strict=True))
+                )
                 for row, *own in zip(rows, *tracks, strict=True)
             ]
 
@@ -114,14 +118,16 @@ class Stored:
     def audio_file(self) -> Path:
         """All the audio as a plain WAV, decoded on first use."""
         size = _WAV_HEADER + 2 * self.manifest.samples
-        found = next((path for path in self.cached("audio.wav") if path.is_file() and path.stat().st_size == size), None)
+        found = next(
+            (path for path in self.cached("audio.wav") if path.is_file() and path.stat().st_size == size), None
+        )
         if found:
             return found
-        with self.reading(self.manifest.audio), self.file(self.manifest.audio).open("rb") as handle:
-            with soundfile.SoundFile(handle) as source:
-                if (source.frames, source.channels) != (self.manifest.samples, 1):
-                    raise ValueError("it has the wrong length")
-                samples = source.read(dtype="int16")
+        name = self.manifest.audio
+        with self.reading(name), self.file(name).open("rb") as handle, soundfile.SoundFile(handle) as source:
+            if (source.frames, source.channels) != (self.manifest.samples, 1):
+                raise ValueError("it has the wrong length")
+            samples = source.read(dtype="int16")
         with replacing(self.cached("audio.wav")[-1]) as temporary:
             write_audio(temporary, torch.from_numpy(samples), self.manifest.sample_rate, "WAV")
         return self.cached("audio.wav")[-1]
@@ -134,7 +140,9 @@ class Stored:
     def cached(self, name: str) -> tuple[Path, Path]:
         """Where a derived file may be: in the voice, or in the user's cache."""
         models = self.file("models.safetensors").resolve()
-        own = hashlib.sha256(os.fsencode(f"{models} {models.stat().st_mtime_ns} {self.manifest.build}")).hexdigest()[:16]
+        own = hashlib.sha256(os.fsencode(f"{models} {models.stat().st_mtime_ns} {self.manifest.build}")).hexdigest()[
+            :16
+        ]
         return self.file(f"cache/{name}"), cache_folder() / own / name
 
 
@@ -165,7 +173,8 @@ def write_voice(folder: Path, manifest: Manifest, takes: Sequence[Take], models:
     write_tensors(folder / "labels.safetensors", labels)
     write_tensors(folder / "models.safetensors", models)
     rows = [
-        {name: value for name, value in vars(take).items() if name not in _LABELS} | {"sentence": sentence_to_json(take.sentence)}
+        {name: value for name, value in vars(take).items() if name not in _LABELS}
+        | {"sentence": sentence_to_json(take.sentence)}
         for take in takes
     ]
     listed = ",\n".join(json.dumps(row, separators=(",", ":")) for row in rows)

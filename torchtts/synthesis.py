@@ -21,7 +21,9 @@ from torchtts.waveform.rendered import Rendered
 PHONES_AT_ONCE = {"cpu": 1500, "cuda": 30_000}
 
 
-def speak(parts: Parts, method: Method, sentences: Sequence[Sentence], sample_rate: int, make_rises: bool) -> list[Piece]:
+def speak(
+    parts: Parts, method: Method, sentences: Sequence[Sentence], sample_rate: int, make_rises: bool
+) -> list[Piece]:
     """`sentences` have words, and nothing left to predict."""
     sizes = [int(sum(len(word.phones) / min(word.style.rate, 1) for word in s.words)) + 2 for s in sentences]
     pieces: dict[int, Piece] = {}
@@ -39,7 +41,9 @@ def speak(parts: Parts, method: Method, sentences: Sequence[Sentence], sample_ra
     return [pieces[index] for index in range(len(sentences))]
 
 
-def speak_bucket(parts: Parts, method: Method, sentences: Sequence[Sentence], sample_rate: int, make_rises: bool) -> list[Piece]:
+def speak_bucket(
+    parts: Parts, method: Method, sentences: Sequence[Sentence], sample_rate: int, make_rises: bool
+) -> list[Piece]:
     targets = method.targets(parts, write_script(sentences, parts.device, make_rises=make_rises))
     selection = method.select(parts, targets) if method.select else None
     rendered = method.render(parts, targets, selection)

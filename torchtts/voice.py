@@ -121,13 +121,17 @@ class Voice:
             raise Error(f'There is no method "{name}". This voice has {", ".join(self.methods)}.')
         if name not in self.methods:
             wanted, path = ",".join([*self.methods, name]), self._stored.path
-            raise Error(f'This voice was built without "{name}". Add it: torchtts build {path} -o {path} --methods {wanted}')
+            raise Error(
+                f'This voice was built without "{name}". Add it: torchtts build {path} -o {path} --methods {wanted}'
+            )
         sample_rate = options.get("sample_rate")
         return Request(
             method=self._hybrid if name == "hybrid" else METHODS[name],
             rate=_within("rate", options.get("rate", 1.0), 0.5, 3),
             pitch=_within("pitch", options.get("pitch", 0.0), -12, 12),
-            sample_rate=self.sample_rate if sample_rate is None else round(_within("sample rate", sample_rate, 8000, 192_000)),
+            sample_rate=self.sample_rate
+            if sample_rate is None
+            else round(_within("sample rate", sample_rate, 8000, 192_000)),
             lexicon=self._lexicon if lexicon is None else self._lexicon | Lexicon.load(lexicon),
             ssml=options.get("ssml", False),
         )
@@ -160,7 +164,11 @@ class Voice:
         sentences = self._predict(drafts, request)
         worded = [sentence for sentence in sentences if sentence.words]
         with torch.inference_mode():
-            spoken = iter(speak(self._parts, request.method, worded, request.sample_rate, not self._stored.manifest.knows_questions))
+            spoken = iter(
+                speak(
+                    self._parts, request.method, worded, request.sample_rate, not self._stored.manifest.knows_questions
+                )
+            )
         return [
             next(spoken) if s.words else Piece(s, torch.zeros(round(s.lead * request.sample_rate), device=self.device))
             for s in sentences
@@ -196,7 +204,9 @@ def growing_groups(drafts: Iterator[Draft]) -> Iterator[list[Draft]]:
 
 def styled(sentence: Sentence, request: Request) -> Sentence:
     def style(own: Style) -> Style:
-        return Style(max(0.5, min(own.rate * request.rate, 3)), max(-12, min(own.pitch + request.pitch, 12)), own.volume)
+        return Style(
+            max(0.5, min(own.rate * request.rate, 3)), max(-12, min(own.pitch + request.pitch, 12)), own.volume
+        )
 
     if (request.rate, request.pitch) == (1, 0):
         return sentence

@@ -95,7 +95,9 @@ class PrincipalComponents(Normaliser):
 
     @staticmethod
     def _extend(static: Tensor) -> Tensor:
-        return static[(torch.arange(len(static))[:, None] + torch.arange(-6, 7, 2)).clamp(0, len(static) - 1)].flatten(1)
+        return static[(torch.arange(len(static))[:, None] + torch.arange(-6, 7, 2)).clamp(0, len(static) - 1)].flatten(
+            1
+        )
 
 
 @dataclass
@@ -160,12 +162,19 @@ def load_aligner(models: Mapping[str, Tensor]) -> Aligner:
 
 
 def find_paths(
-    aligner: Aligner, statics: Sequence[Tensor], graphs: Sequence[WordGraph], normalise: Normaliser, stride: int = 1, step: str = ""
+    aligner: Aligner,
+    statics: Sequence[Tensor],
+    graphs: Sequence[WordGraph],
+    normalise: Normaliser,
+    stride: int = 1,
+    step: str = "",
 ) -> list[tuple[Tensor, Tensor]]:
     """`Aligner.align` on every `stride`th frame, in batches that the ranks share."""
 
     def work(group: list[int]) -> list[tuple[Tensor, Tensor]]:
         features = [normalise(statics[i])[::stride].to(aligner.means.device) for i in group]
-        return [(path.cpu(), misfit.cpu()) for path, misfit in aligner.align(features, [graphs[i].graph for i in group])]
+        return [
+            (path.cpu(), misfit.cpu()) for path, misfit in aligner.align(features, [graphs[i].graph for i in group])
+        ]
 
     return ranks.share_by_length(work, [len(static) for static in statics], FRAMES_AT_ONCE * stride, step)

@@ -49,7 +49,7 @@ class Chapter:
         return normalise(self.static[self.frame * _STRIDE : (self.frame + _WINDOW) * _STRIDE])[::_STRIDE]
 
     def graph(self) -> tuple[WordGraph, list[int]]:
-        """The next sentences, any of which may be skipped, with anything at all between them. Also each word's sentence."""
+        """The next sentences, any of which may be skipped, with anything between them. Also each word's sentence."""
         built, owners, phones = WordGraph(), list[int](), 0
 
         def gap(after: list[int]) -> list[int]:
@@ -78,7 +78,13 @@ class Chapter:
             if last > len(path) - 2 / _STEP and not is_last:  # It may have been squeezed to fit the window.
                 break
             frames = (self.frame + torch.arange(first, last)) * _STRIDE
-            self.found[index] = Found((self.frame + first) * _STEP, (self.frame + last) * _STEP, float(misfit[own].mean()), frames, models[first:last])
+            self.found[index] = Found(
+                (self.frame + first) * _STEP,
+                (self.frame + last) * _STEP,
+                float(misfit[own].mean()),
+                frames,
+                models[first:last],
+            )
             self.sentence, reached = index + 1, last
         self.frame += reached or _WINDOW // 3
 
@@ -89,6 +95,8 @@ def find_sentences(chapters: Sequence[Chapter], aligner: Aligner, normalise: Nor
         chapter.found, chapter.frame, chapter.sentence = {}, 0, 0
     while active := [chapter for chapter in chapters if not chapter.is_done][:_AT_ONCE]:
         graphs = [chapter.graph() for chapter in active]
-        paths = aligner.align([chapter.features(normalise) for chapter in active], [built.graph for built, _ in graphs], wildcard_cost)
+        paths = aligner.align(
+            [chapter.features(normalise) for chapter in active], [built.graph for built, _ in graphs], wildcard_cost
+        )
         for chapter, graph, path in zip(active, graphs, paths, strict=True):
             chapter.advance(*graph, *path)

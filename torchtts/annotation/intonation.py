@@ -53,7 +53,9 @@ def _label(sentence: Sentence, table: Tensor) -> None:
         vowels = [at for at, phone in zip(own, phones, strict=True) if is_vowel(phone)] or [own[0]]
         stressed = next((at for at, phone in zip(own, phones, strict=True) if phone.endswith("1")), vowels[0])
         is_content = word.pos.startswith(_CONTENT_TAGS) and word.text not in _AUXILIARIES
-        prominence[id(word)] = 0.3 * raised[stressed] + 0.3 * rows[stressed][4] + 0.2 * rows[stressed][5] + (0.4 if is_content else -0.9)
+        prominence[id(word)] = (
+            0.3 * raised[stressed] + 0.3 * rows[stressed][4] + 0.2 * rows[stressed][5] + (0.4 if is_content else -0.9)
+        )
         word.accent = int(prominence[id(word)] > 0)
         rhyme = [rows[at][4] for at in range(vowels[-1], own[-1] + 1)]
         rise = rows[min(vowels[-1] + 1, own[-1])][2] - rows[vowels[-1]][0]

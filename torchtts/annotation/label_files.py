@@ -17,7 +17,9 @@ from torchtts.phones import PAUSE, SYMBOLS, VOWELS
 from torchtts.timings import Span, write_textgrid
 from torchtts.utterance import Sentence
 
-_OTHER_NAMES = {"AX": "AH0", "AXR": "ER0", "IX": "IH0", "DX": "T"} | dict.fromkeys(("", "PAU", "SIL", "SP", "H#"), PAUSE)
+_OTHER_NAMES = {"AX": "AH0", "AXR": "ER0", "IX": "IH0", "DX": "T"} | dict.fromkeys(
+    ("", "PAU", "SIL", "SP", "H#"), PAUSE
+)
 
 
 @dataclass
@@ -41,7 +43,10 @@ class Labels:
     def with_pauses(self) -> "Labels":
         """With a pause wherever no phone is."""
         ends = [0.0, *(phone.end for phone in self.phones)]
-        filled = [[Span(PAUSE, end, phone.start)] * (phone.start > end) + [phone] for end, phone in zip(ends, self.phones, strict=False)]
+        filled = [
+            [Span(PAUSE, end, phone.start)] * (phone.start > end) + [phone]
+            for end, phone in zip(ends, self.phones, strict=False)
+        ]
         return Labels([phone for pair in filled for phone in pair], self.words)
 
     def save(self, path: Path) -> None:
@@ -58,7 +63,9 @@ class Labels:
         for span in tiers.get("phones", ()):
             name = _OTHER_NAMES.get(span.text.upper(), span.text.upper())
             if name not in SYMBOLS | VOWELS | {PAUSE} or not span.end >= span.start >= 0:
-                raise Error(f'{path}: "{span.text}" at {span.start:.3f} s is not an ARPAbet phone in order. Correct it.')
+                raise Error(
+                    f'{path}: "{span.text}" at {span.start:.3f} s is not an ARPAbet phone in order. Correct it.'
+                )
             phones.append(Span(name, span.start, span.end))
         if all(phone.text == PAUSE for phone in phones):
             raise Error(f'{path} has no phones. A TextGrid needs an interval tier named "phones".')

@@ -28,7 +28,10 @@ class Verdict:
 def mean_misfit(alignment: Alignment) -> float:
     """Per frame of speech. A pause counts for what it absorbed, but does not lengthen the recording."""
     seconds, speech = alignment.edges.diff(), torch.tensor(alignment.words) >= 0
-    return float((alignment.misfit * seconds).sum() / torch.where(speech, seconds, seconds * (alignment.misfit / 3).clamp(max=1)).sum())
+    return float(
+        (alignment.misfit * seconds).sum()
+        / torch.where(speech, seconds, seconds * (alignment.misfit / 3).clamp(max=1)).sum()
+    )
 
 
 def departures(alignment: Alignment, usual: float) -> Tensor:
@@ -47,12 +50,20 @@ def departures(alignment: Alignment, usual: float) -> Tensor:
 
 
 def screen(
-    alignments: Sequence[Alignment | None], sentences: Sequence[Sentence], sounds: Sequence[Sound], last_levels: Sequence[float]
+    alignments: Sequence[Alignment | None],
+    sentences: Sequence[Sentence],
+    sounds: Sequence[Sound],
+    last_levels: Sequence[float],
 ) -> list[Verdict]:
     """`last_levels` are the RMS of each recording's last moment, against its loud speech."""
     usual = max(statistics.median([mean_misfit(item) for item in alignments if item] or [1.0]), 1e-3)
-    noise, bandwidth = (statistics.median(getattr(sound, name) for sound in sounds) for name in ("signal_to_noise", "bandwidth"))
-    cut_off = [bool(item and item.edges[-1] - item.edges[-2] < 0.02 and level > 0.25) for item, level in zip(alignments, last_levels, strict=True)]
+    noise, bandwidth = (
+        statistics.median(getattr(sound, name) for sound in sounds) for name in ("signal_to_noise", "bandwidth")
+    )
+    cut_off = [
+        bool(item and item.edges[-1] - item.edges[-2] < 0.02 and level > 0.25)
+        for item, level in zip(alignments, last_levels, strict=True)
+    ]
     verdicts = []
     for alignment, sentence, sound, is_cut in zip(alignments, sentences, sounds, cut_off, strict=True):
         if sound.signal_to_noise < min(noise - 15, 22):

@@ -18,7 +18,7 @@ class Take:
     offset: where it starts in its source file, in seconds.
     left_out: why it gives no units, or empty.
     sentence: the words as they were said.
-    edges: (phones + 1,) seconds; the phones are the sentence's, with a pause at each end and after each word that has one.
+    edges: (phones + 1,) seconds; the phones are the sentence's `segments`, pauses included.
     misfit: (phones,) see `Alignment`; infinite for phones that must not be used.
     marks: glottal closures in seconds.
     """

@@ -13,7 +13,7 @@ from torchtts.text.letter_to_sound import guess
 from torchtts.text.rules.base import word_set
 from torchtts.utterance import Sentence, Utterance, Word
 
-# Name: what it changes in the phones, to what, its probability before the speaker is known, and if for small words only.
+# Name: what it changes in the phones, to what, its prior probability, and whether it is for small words only.
 _RULES = {
     "final stop deleted": (r"(?<=[NSF] )[TD]$", "", 0.1, False),
     "h deleted": (r"^HH (?=\w\w\d \w|\w\w\d$)", "", 0.1, True),

@@ -36,12 +36,16 @@ class Spoken:
         return cls(features[::_STRIDE][frames], frames, len(static) * FRAME)
 
 
-def warp(recordings: Sequence[Spoken], references: Sequence[Spoken], starts: Sequence[Tensor]) -> list[list[tuple[Tensor, Tensor]]]:
+def warp(
+    recordings: Sequence[Spoken], references: Sequence[Spoken], starts: Sequence[Tensor]
+) -> list[list[tuple[Tensor, Tensor]]]:
     """For each recording and parameterisation, the frames (phones + 1,) at which its phones start, and those expected.
 
     `starts` are the seconds at which each reference's phones start. The expected lengths are the reference's, scaled.
     """
-    (theirs, rows), (ours, columns) = (ragged.pad([item.features for item in side]) for side in (references, recordings))
+    (theirs, rows), (ours, columns) = (
+        ragged.pad([item.features for item in side]) for side in (references, recordings)
+    )
     paths = [dtw(torch.cdist(theirs[..., taken], ours[..., taken]), rows, columns)[0] for taken in _PARAMETERISATIONS]
     results = []
     for index, (recording, reference) in enumerate(zip(recordings, references, strict=True)):

@@ -44,7 +44,9 @@ def _reading(command: argparse.ArgumentParser) -> None:
 
 
 def _speaking(command: argparse.ArgumentParser) -> None:
-    command.add_argument("--voice", type=Path, metavar="DIR", help="default: the embedded voice, made from synthetic speech")
+    command.add_argument(
+        "--voice", type=Path, metavar="DIR", help="default: the embedded voice, made from synthetic speech"
+    )
     command.add_argument("--method", default="hybrid", metavar="NAME", help="hybrid (default), or one that info lists")
     command.add_argument("--rate", type=float, default=1.0, help="speed, from 0.5 to 3")
     command.add_argument("--pitch", type=float, default=0.0, metavar="SEMITONES", help="from -12 to 12")
@@ -80,7 +82,10 @@ def parser() -> Parser:
     _text(command)
     _speaking(command)
 
-    for name, summary in (("normalize", "the words of each line"), ("phonemize", "each line's words and phones as JSON")):
+    for name, summary in (
+        ("normalize", "the words of each line"),
+        ("phonemize", "each line's words and phones as JSON"),
+    ):
         command = add(name, "text", f"print {summary}")
         _text(command)
         _reading(command)
@@ -125,7 +130,9 @@ def parser() -> Parser:
     command.add_argument("file", type=Path, metavar="TEXT", help="a file of running text, or a sentence a line")
     command.add_argument("--minutes", type=float, required=True)
     command.add_argument("--voice", type=Path, metavar="DIR", help="count what this voice has as covered")
-    command.add_argument("--carriers", action="store_true", help="add carrier phrases for diphones that are still missing")
+    command.add_argument(
+        "--carriers", action="store_true", help="add carrier phrases for diphones that are still missing"
+    )
 
     command = add("serve", "servers", "answer OpenAI and Wyoming clients")
     command.add_argument("--voice", type=Path, action="append", metavar="DIR", help="the first is the default")

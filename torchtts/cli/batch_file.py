@@ -23,10 +23,16 @@ def read_batch(text: str, name: str) -> list[Line]:
         label, bar, words = row.partition("|")
         line = Line(number, label.strip() or str(number), words) if bar else Line(number, str(number), row)
         parts = line.id.split("/")
-        if re.search(r"[\\:\x00-\x1f]", line.id) or any(part in ("", ".", "..") or len(part.encode()) > 240 for part in parts):
-            raise Error(f'{name}, line {number}: the id "{line.id[:60]}" cannot name a file in the output folder. Use a plain name.')
+        if re.search(r"[\\:\x00-\x1f]", line.id) or any(
+            part in ("", ".", "..") or len(part.encode()) > 240 for part in parts
+        ):
+            raise Error(
+                f'{name}, line {number}: the id "{line.id[:60]}" names no file in the output folder. Use a plain name.'
+            )
         # Some file systems ignore case.
         earlier = found.setdefault(unicodedata.normalize("NFC", line.id).casefold(), line)
         if earlier is not line:
-            raise Error(f'{name}, line {number}: the id "{line.id}" is a duplicate of line {earlier.number}. Give each line its own.')
+            raise Error(
+                f'{name}, line {number}: the id "{line.id}" is a duplicate of line {earlier.number}. Rename one.'
+            )
     return list(found.values())

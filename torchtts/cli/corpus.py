@@ -19,11 +19,14 @@ def check(options: Namespace) -> None:
         if options.guesses.exists():
             raise Error(f"{options.guesses} exists, and may hold your edits. Choose another name.")
         entries = "".join(f"{word} {phones}\n" for word, phones in report["guessed"].items())
-        write_text(options.guesses, f";;; Guessed pronunciations. Correct them, and save this as lexicon.txt in the corpus.\n{entries}")
+        write_text(
+            options.guesses,
+            f";;; Guessed pronunciations. Correct them, and save this as lexicon.txt in the corpus.\n{entries}",
+        )
     if options.json:
         print(json.dumps(report))
     elif report["used"]:
-        print(f"{len(report['used'])} recordings, {report['minutes']} minutes, of which {report['silent_minutes']} are silence.")
+        print(f"{len(report['used'])} recordings, {report['minutes']} minutes ({report['silent_minutes']} silent).")
         print(f"Rates: {', '.join(f'{count} at {rate} Hz' for rate, count in report['rates'].items())}.", end=" ")
         print(f"The voice will be at {report['sample_rate']} Hz.")
         print(f"{report['diphones']} diphones; {len(report['missing_diphones'])} are missing (--json lists them).")
@@ -33,7 +36,9 @@ def check(options: Namespace) -> None:
             "To be cut into sentences": report["long"],
             "Repeated takes": [", ".join(names) for names in report["repeated"]],
             "Missing phones": [" ".join(report["missing_phones"])] * bool(report["missing_phones"]),
-            "Guessed words (--guesses FILE saves them)": [f"{word} {phones}" for word, phones in report["guessed"].items()],
+            "Guessed words (--guesses FILE saves them)": [
+                f"{word} {phones}" for word, phones in report["guessed"].items()
+            ],
         }
         for title, rows in sections.items():
             if rows:
@@ -44,6 +49,12 @@ def check(options: Namespace) -> None:
 
 def build(options: Namespace) -> None:
     build_voice(
-        options.corpus, options.output, options.holdout, methods=listed(options.methods), sample_rate=options.sample_rate,
-        lexicon=options.lexicon, device=options.device, fresh=options.fresh,
-    )  # fmt: skip
+        options.corpus,
+        options.output,
+        options.holdout,
+        methods=listed(options.methods),
+        sample_rate=options.sample_rate,
+        lexicon=options.lexicon,
+        device=options.device,
+        fresh=options.fresh,
+    )

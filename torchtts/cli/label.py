@@ -8,7 +8,6 @@ from torchtts.annotation.alignment import RATE, Alignment
 from torchtts.annotation.label_files import Labels
 from torchtts.annotation.variants import transcript
 from torchtts.corpus.audio import survey
-from torchtts.corpus.edits import FOLDER
 from torchtts.corpus.layouts import Recording, audio_files, list_files
 from torchtts.errors import Error, warn
 from torchtts.files import write_text
@@ -35,7 +34,9 @@ def align(options: Namespace) -> None:
         sentences = [item.sentence for item in transcripts]
         warped = label_by_dtw(sounds.cepstra, sentences, [Voice.load(path, device) for path in options.voice or [None]])
         for index in misplaced_units(sounds.cepstra, sentences, warped):
-            warn(f"{corpus.recordings[index].id}: its varied word is not labelled where its sound varies most. Check it.")
+            warn(
+                f"{corpus.recordings[index].id}: its varied word is not labelled where its sound varies most. Check it."
+            )
         alignments = list(warped)
     else:
         alignments = Labeller(sounds, device, Workspace(), voice, pca=options.features == "pca").align(transcripts)[0]
@@ -46,7 +47,7 @@ def align(options: Namespace) -> None:
     for index, (recording, alignment) in enumerate(zip(corpus.recordings, alignments, strict=True)):
         path = options.output / f"{recording.id}{suffix}"
         if path.resolve() in corrected:
-            warn(f"{path} counts as a correction, so it is left as it is. Remove it from the corpus or its {FOLDER} to renew it.")
+            warn(f"{path} counts as a correction, so it is left as it is. Remove it to have it made again.")
         elif alignment is None:
             corpus.skipped[recording.id] = "its transcript is too long for its audio"
         else:
@@ -67,13 +68,18 @@ def pitchmark(options: Namespace) -> None:
         count = max(round(seconds / _BLOCK), 1)
         edges = [seconds * block / count for block in range(count + 1)]
         # Blocks overlap, so that no cycle is lost between them.
-        blocks += [(Recording(name, paths[0], "", max(a - 0.1, 0), b + 0.1), a, b) for a, b in zip(edges, edges[1:], strict=False)]
+        blocks += [
+            (Recording(name, paths[0], "", max(a - 0.1, 0), b + 0.1), a, b)
+            for a, b in zip(edges, edges[1:], strict=False)
+        ]
     if not blocks:
         raise Error(f"{options.audio} holds no usable audio. Give a folder of WAV, FLAC, Ogg or MP3 files.")
     sounds = Sounds.read([recording for recording, _, _ in blocks], RATE)
     marks = Labeller(sounds, device, Workspace(), voice).mark(neural=options.method == "neural")[0]
     times: dict[str, list[float]] = {}
     for (recording, start, end), own in zip(blocks, marks, strict=True):
-        times.setdefault(recording.id, []).extend(time for time in (own.double() + recording.start).tolist() if start <= time < end)
+        times.setdefault(recording.id, []).extend(
+            time for time in (own.double() + recording.start).tolist() if start <= time < end
+        )
     for name, found in times.items() if ranks.rank() == 0 else ():
         write_text(options.output / f"{name}.txt", "".join(f"{time:.6f}\n" for time in found))

@@ -17,6 +17,7 @@ def info(options: Namespace) -> None:
     stored = Stored(options.voice or EMBEDDED / "voice")
     manifest, used = stored.manifest, [take for take in stored.takes if take.is_used]
     covered = coverage([Utterance("", [take.sentence for take in used])])
+    minutes = sum(take.samples for take in used) / manifest.sample_rate / 60
     held = sum(take.held_out for take in stored.takes)
     licence = " ".join(manifest.about.get("licence", "not stated").split())
     rows = {
@@ -26,7 +27,7 @@ def info(options: Namespace) -> None:
         "format": manifest.format,
         "size": f"{sum(manifest.files.values()) / 1e6:.1f} MB without its cache",
         "recordings": f"{len(used)} used, {held} held out, {len(stored.takes) - len(used) - held} left out",
-        "length": f"{sum(take.samples for take in used) / manifest.sample_rate / 60:.1f} minutes at {manifest.sample_rate} Hz",
+        "length": f"{minutes:.1f} minutes at {manifest.sample_rate} Hz",
         "pitch": f"{manifest.usual_f0:.0f} Hz",
         "methods": " ".join(manifest.methods),
         "coverage": f"{covered['diphones']} diphones; missing phones: {' '.join(covered['missing_phones']) or 'none'}",
@@ -43,5 +44,8 @@ def evaluate(options: Namespace) -> None:
     result = json.dumps(held_out.summary(rows))
     if options.output:
         is_page = options.output.suffix.lower() == ".html"
-        write_text(options.output, report_page(f"{voice._stored.path.name}, {options.method}", rows) if is_page else f"{result}\n")
+        write_text(
+            options.output,
+            report_page(f"{voice._stored.path.name}, {options.method}", rows) if is_page else f"{result}\n",
+        )
     print(result)

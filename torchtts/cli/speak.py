@@ -37,7 +37,9 @@ def _text_or_utterance(options: Namespace) -> str | Utterance:
             raise Error("Give a text or --utterance, not both.")
         return read_utterance(read_text(options.utterance), str(options.utterance))
     text = given_text(options)
-    is_annotated = options.file and re.match(r'\s*(\{\s*"(format|text|sentences)"|(<\?xml[^>]*>\s*)?<utterance\b)', text)
+    is_annotated = options.file and re.match(
+        r'\s*(\{\s*"(format|text|sentences)"|(<\?xml[^>]*>\s*)?<utterance\b)', text
+    )
     return read_utterance(text, str(options.file)) if is_annotated else text
 
 
@@ -129,4 +131,7 @@ def annotate(options: Namespace) -> None:
         raise Error(f"{options.output}: an annotation can be written as .json, .xml or .html.")
     voice = Voice.load(options.voice, options.device)
     utterance = voice.annotate(given_text(options), **_options(options))
-    write_text(options.output, score_page(voice, utterance) if kind == ".html" else (to_json if kind == ".json" else to_xml)(utterance))
+    write_text(
+        options.output,
+        score_page(voice, utterance) if kind == ".html" else (to_json if kind == ".json" else to_xml)(utterance),
+    )

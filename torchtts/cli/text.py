@@ -54,4 +54,11 @@ def phonemize(options: Namespace) -> None:
         complete([draft for drafts in group for draft in drafts], lexicon)
         for drafts in group:
             words = (word for draft in drafts for word in draft.sentence.words)
-            print(json.dumps([{"word": w.text, "start": w.span[0], "end": w.span[1], "pos": w.pos, "phones": w.phones} for w in words]))
+            print(
+                json.dumps(
+                    [
+                        {"word": w.text, "start": w.span[0], "end": w.span[1], "pos": w.pos, "phones": w.phones}
+                        for w in words
+                    ]
+                )
+            )

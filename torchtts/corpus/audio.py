@@ -13,7 +13,9 @@ from torchtts.errors import Error
 from torchtts.functional.cepstra import frames
 from torchtts.functional.filters import band_pass, resample
 
-READABLE = frozenset(".wav .flac .mp3 .ogg .oga .opus .aif .aiff .aifc .au .snd .caf .w64 .rf64 .sph .nist .voc".split())
+READABLE = frozenset(
+    ".wav .flac .mp3 .ogg .oga .opus .aif .aiff .aifc .au .snd .caf .w64 .rf64 .sph .nist .voc".split()
+)
 CONVERTIBLE = frozenset(".m4a .m4b .mp4 .aac .wma .webm .amr .3gp .mov".split())
 STANDARD_RATES = (16_000, 22_050, 24_000, 32_000, 44_100, 48_000)
 SHORTEST = 0.25
@@ -54,7 +56,9 @@ def read_audio(path: Path, start: float = 0.0, end: float | None = None) -> tupl
             channels = torch.from_numpy(file.read(count, dtype="float32", always_2d=True))
     except (OSError, soundfile.SoundFileError) as error:
         cause = getattr(error, "strerror", None) or getattr(error, "error_string", "unknown cause")
-        raise Error(f"{path.name} is unreadable or truncated ({cause.rstrip('.')}). Save it again as WAV or FLAC.") from None
+        raise Error(
+            f"{path.name} is unreadable or truncated ({cause.rstrip('.')}). Save it again as WAV or FLAC."
+        ) from None
     if not channels.isfinite().all():
         raise Error(f"{path.name} holds samples that are not numbers. Export it again.")
     mixed, power = channels.mean(1), channels.square().sum(0)
@@ -70,7 +74,9 @@ def survey(path: Path, start: float = 0.0, end: float | None = None) -> Sound:
         with path.open("rb") as handle:
             seconds = soundfile.info(handle).duration
     if seconds < SHORTEST:
-        raise Error(f"{path.name} is too short ({1000 * seconds:.0f} ms)." if len(wave) else f"{path.name} has no samples.")
+        raise Error(
+            f"{path.name} is too short ({1000 * seconds:.0f} ms)." if len(wave) else f"{path.name} has no samples."
+        )
     size = 1 << (rate // 40).bit_length()
     spectra = torch.fft.rfft(frames(wave - wave.mean(), size, size) * torch.blackman_window(size))[:, 2:]
     power = spectra.real.square() + spectra.imag.square() + 1e-20

@@ -38,20 +38,27 @@ class Checked:
     def guessed(self) -> dict[str, str]:
         """Words that no dictionary has, with their predicted phones."""
         words = (word for utterance in self.utterances.values() for word in utterance.words)
-        return dict(sorted((word.text, " ".join(word.phones)) for word in words if word.origin in ("guessed", "derived")))
+        return dict(
+            sorted((word.text, " ".join(word.phones)) for word in words if word.origin in ("guessed", "derived"))
+        )
 
     def warnings(self) -> list[str]:
         found = []
 
         def note(names: list[str], problem: str) -> None:
             if names:
-                found.append(f"{len(names)} of the recordings ({', '.join(names[:3])}{', ...' * (len(names) > 3)}) {problem}")
+                found.append(
+                    f"{len(names)} of the recordings ({', '.join(names[:3])}{', ...' * (len(names) > 3)}) {problem}"
+                )
 
         for rate in sorted({sound.sample_rate for sound in self.sounds.values() if sound.sample_rate < 16_000}):
             names = [name for name, sound in self.sounds.items() if sound.sample_rate == rate]
             note(names, f"are at {rate} Hz ({rate / 1000:.0f} kHz), which sounds muffled. Record at 16 kHz or more.")
         note([name for name, sound in self.sounds.items() if sound.clipped > 0.001], "are clipped. Lower the gain.")
-        note([name for name, sound in self.sounds.items() if sound.signal_to_noise < 20], "are noisy. Find a quieter room.")
+        note(
+            [name for name, sound in self.sounds.items() if sound.signal_to_noise < 20],
+            "are noisy. Find a quieter room.",
+        )
         if self.minutes < FEW_MINUTES:
             found.append(
                 f"Only {len(self.sounds)} recordings ({self.minutes:.1f} minutes) are too few for a clear voice. "

@@ -21,7 +21,7 @@ _LOSSY = (".mp3", ".ogg", ".oga", ".opus")
 
 @dataclass(frozen=True)
 class Recording:
-    """A file, or the part of it from `start` to `end` seconds. 
+    """A file, or the part of it from `start` to `end` seconds.
 
     `offset` is where it starts in the file that the user knows. `labels` is a label file that the user corrected.
     """
@@ -103,7 +103,9 @@ def audio_files(root: Path, files: list[Path]) -> dict[str, list[Path]]:
 def read_corpus(root: Path, *, everything: bool = False) -> Corpus:
     """With `everything`, excluded recordings stay, and there may be none at all."""
     files = list_files(root)
-    corpus = Corpus(root, edits=Edits.load(root), corrections=find_corrections(root, files), about={"speaker": root.resolve().name})
+    corpus = Corpus(
+        root, edits=Edits.load(root), corrections=find_corrections(root, files), about={"speaker": root.resolve().name}
+    )
     for path in files:
         if path.stem.lower() == "lexicon" and path.parent == root:
             corpus.lexicon |= Lexicon.load(path)
@@ -125,8 +127,12 @@ def read_corpus(root: Path, *, everything: bool = False) -> Corpus:
 def find_corrections(root: Path, files: list[Path]) -> dict[str, Path]:
     """Label files by id: in the corrections folder, or TextGrids beside the audio."""
     beside = {_id_of(path, root): path for path in files if path.suffix.lower() == ".textgrid"}
-    kept = [path for path in files if path.suffix.lower() in (".textgrid", ".lab") and path.is_relative_to(root / FOLDER)]
-    return {name: path for name, path in beside.items() if path not in kept} | {_id_of(p, root / FOLDER): p for p in kept}
+    kept = [
+        path for path in files if path.suffix.lower() in (".textgrid", ".lab") and path.is_relative_to(root / FOLDER)
+    ]
+    return {name: path for name, path in beside.items() if path not in kept} | {
+        _id_of(p, root / FOLDER): p for p in kept
+    }
 
 
 def nothing_usable(corpus: Corpus) -> Error:
@@ -149,7 +155,9 @@ def _pair_lists(corpus: Corpus, files: list[Path], audio: dict[str, list[Path]])
         for first in range(len(parts)):
             by_ending["/".join(parts[first:])].append(name)
     prompts = [path for path in files if path.name.lower().endswith(".data")]
-    tables = [path for path in files if path.suffix.lower() in (".csv", ".tsv", ".psv") or path.stem.lower() == "metadata"]
+    tables = [
+        path for path in files if path.suffix.lower() in (".csv", ".tsv", ".psv") or path.stem.lower() == "metadata"
+    ]
     usual = [path for path in prompts + tables if path.name.lower() in ("txt.done.data", "metadata.csv")]
     used: set[str] = set()
     for path in usual or prompts + tables:

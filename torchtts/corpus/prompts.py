@@ -33,14 +33,20 @@ def spoken_seconds(words: Words) -> float:
 def _coded(phones: Pronunciation) -> tuple[list[int], list[int]]:
     """Each phone with its stress and what ends after it (nothing, a syllable or a word), and each syllable."""
     syllables = syllabify(phones)
-    codes = [(INDEX[phone] * 2 + (phone[-1] in "12")) * 3 + (place + 1 == len(syllable)) for syllable in syllables for place, phone in enumerate(syllable)]
+    codes = [
+        (INDEX[phone] * 2 + (phone[-1] in "12")) * 3 + (place + 1 == len(syllable))
+        for syllable in syllables
+        for place, phone in enumerate(syllable)
+    ]
     codes[-1] += 1
-    return codes, [code(" ".join(syllable)) * 4 + (place + 1 == len(syllables)) for place, syllable in enumerate(syllables)]
+    return codes, [
+        code(" ".join(syllable)) * 4 + (place + 1 == len(syllables)) for place, syllable in enumerate(syllables)
+    ]
 
 
 @dataclass
 class Cover:
-    """The distinct tokens of each sentence, as `tokens[bounds[i] : bounds[i + 1]]`, with each token's level and score."""
+    """Sentence i has the distinct `tokens[bounds[i] : bounds[i + 1]]`. Also each token's level and score."""
 
     tokens: Numbers
     bounds: Numbers
@@ -61,7 +67,9 @@ class Cover:
             phones.append(2)
             syllables[-1] += 2  # Before a break.
             ends.append((len(phones), len(syllables)))
-        phone_owner, syllable_owner = (np.repeat(np.arange(len(ends)), np.diff(side, prepend=0)) for side in np.array(ends).T)
+        phone_owner, syllable_owner = (
+            np.repeat(np.arange(len(ends)), np.diff(side, prepend=0)) for side in np.array(ends).T
+        )
         full, bare = np.array(phones), np.array(phones) // 3
         pairs, triples = phone_owner[1:] == phone_owner[:-1], phone_owner[2:] == phone_owner[:-2]
         found = [
@@ -77,7 +85,12 @@ class Cover:
             levels += [level] * len(counts)
         distinct = np.sort(np.concatenate(held))
         distinct = distinct[np.diff(distinct, prepend=-1) > 0]
-        return cls(distinct & 0xFFFFFFFF, np.searchsorted(distinct >> 32, np.arange(len(ends) + 1)), np.array(levels), np.concatenate(scores))
+        return cls(
+            distinct & 0xFFFFFFFF,
+            np.searchsorted(distinct >> 32, np.arange(len(ends) + 1)),
+            np.array(levels),
+            np.concatenate(scores),
+        )
 
     def own(self, sentence: int) -> Numbers:
         return self.tokens[self.bounds[sentence] : self.bounds[sentence + 1]]
@@ -109,11 +122,13 @@ class Cover:
         covered = np.zeros(len(self.levels), bool)
         for sentence in sentences:
             covered[self.own(sentence)] = True
-        return {name: (int(covered[self.levels == n].sum()), int((self.levels == n).sum())) for n, name in enumerate(LEVELS)}
+        return {
+            name: (int(covered[self.levels == n].sum()), int((self.levels == n).sum())) for n, name in enumerate(LEVELS)
+        }
 
 
 def carrier_phrases(sentences: Iterable[Words]) -> list[str]:
-    """Phrases around short dictionary words, for the diphones that occur within English words but not in `sentences`."""
+    """Phrases around short dictionary words, for the diphones that English words have but not `sentences`."""
 
     def diphones(phones: Iterable[str]) -> set[tuple[str, str]]:
         names = [PHONES[INDEX[phone]] for phone in phones]
@@ -122,7 +137,11 @@ def carrier_phrases(sentences: Iterable[Words]) -> list[str]:
     had = {pair for words in sentences for pair in diphones(phone for word in words for phone in word)}
     # A word that has a plural and a past is probably an ordinary one and not a name.
     known = entries()
-    ordinary = [word for word in known if word.isalpha() and len(word) > 2 and any(word + end in known for end in ("ed", "ing", "ly", "ness"))]
+    ordinary = [
+        word
+        for word in known
+        if word.isalpha() and len(word) > 2 and any(word + end in known for end in ("ed", "ing", "ly", "ness"))
+    ]
     phrases = []
     for word in sorted(ordinary, key=len):
         if new := diphones(lookup(word)[0]) - had:

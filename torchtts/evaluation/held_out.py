@@ -38,12 +38,17 @@ def evaluate(voice: Voice, method: str, *, judges: bool = False, download: bool 
     if not takes:
         raise Error(f"{stored.path} has no held-out recordings. Build it with --holdout 10.")
     recogniser = Recogniser(download=download) if judges else None
-    speeches, audio = voice.synthesize_batch([take.text for take in takes], method=method, sample_rate=RATE), stored.audio
+    speeches, audio = (
+        voice.synthesize_batch([take.text for take in takes], method=method, sample_rate=RATE),
+        stored.audio,
+    )
     rows = []
     for take, speech in zip(progress(takes, "Comparing"), speeches, strict=True):
         natural = resample(audio[take.start : take.start + take.samples] / 32768, voice.sample_rate, RATE)
         scores = compare(natural, speech.audio.cpu(), stored.manifest.usual_f0)
-        voiced, fused = sum((piece.trace.cycles.sum(0) for piece in speech._pieces if piece.trace), torch.zeros(2)).tolist()
+        voiced, fused = sum(
+            (piece.trace.cycles.sum(0) for piece in speech._pieces if piece.trace), torch.zeros(2)
+        ).tolist()
         scores |= {
             "duration_ms": _duration_error(take, speech),
             "joins_per_second": len(joins(speech)) / (speech.words[-1].end - speech.words[0].start),
@@ -52,14 +57,19 @@ def evaluate(voice: Voice, method: str, *, judges: bool = False, download: bool 
         rows.append(Scored(take, natural, speech, scores))
     if recogniser:
         waves = [row.speech.audio.cpu() for row in rows]
-        for row, (wrong, words), mos in zip(rows, recogniser.word_errors([t.text for t in takes], waves), predicted_mos(waves), strict=True):
+        for row, (wrong, words), mos in zip(
+            rows, recogniser.word_errors([t.text for t in takes], waves), predicted_mos(waves), strict=True
+        ):
             row.scores |= {"wrong_words": wrong, "words": words, "predicted_mos": mos}
     return rows
 
 
 def summary(rows: Sequence[Scored]) -> dict[str, float]:
     """Means over the sentences, and word errors as a percentage of all the words."""
-    means = {name: statistics.fmean([row.scores[name] for row in rows if math.isfinite(row.scores[name])] or [0]) for name in rows[0].scores}
+    means = {
+        name: statistics.fmean([row.scores[name] for row in rows if math.isfinite(row.scores[name])] or [0])
+        for name in rows[0].scores
+    }
     if "words" in means:
         means["word_errors"] = 100 * means.pop("wrong_words") / means.pop("words")
     return {"sentences": len(rows)} | {name: round(value, 3) for name, value in means.items()}
@@ -80,7 +90,15 @@ def predicted_mos(waves: Sequence[Tensor]) -> list[float]:
 def _duration_error(take: Take, speech: Speech) -> float:
     """RMS milliseconds, over the phones that both have."""
     symbols = [phone for _, phones in segments(take.sentence) for phone in phones]
-    natural = [(phone, seconds) for phone, seconds in zip(symbols, take.edges.diff().tolist(), strict=True) if phone != PAUSE]
-    matcher = SequenceMatcher(None, [phone for phone, _ in natural], [phone.text for phone in speech.phones], autojunk=False)
-    pairs = [(natural[i + k][1], speech.phones[j + k]) for i, j, size in matcher.get_matching_blocks() for k in range(size)]
-    return 1000 * math.sqrt(statistics.fmean([(seconds - phone.end + phone.start) ** 2 for seconds, phone in pairs] or [math.nan]))
+    natural = [
+        (phone, seconds) for phone, seconds in zip(symbols, take.edges.diff().tolist(), strict=True) if phone != PAUSE
+    ]
+    matcher = SequenceMatcher(
+        None, [phone for phone, _ in natural], [phone.text for phone in speech.phones], autojunk=False
+    )
+    pairs = [
+        (natural[i + k][1], speech.phones[j + k]) for i, j, size in matcher.get_matching_blocks() for k in range(size)
+    ]
+    return 1000 * math.sqrt(
+        statistics.fmean([(seconds - phone.end + phone.start) ** 2 for seconds, phone in pairs] or [math.nan])
+    )

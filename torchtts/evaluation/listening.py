@@ -44,7 +44,9 @@ def equalised(wave: Tensor, sample_rate: int) -> Tensor:
     power = frames(wave, hop, hop).square().mean(1)
     active = (power >= 1e-3 * power.max()).nonzero()[:, 0]
     wave = wave[max(int(active[0]) - 2, 0) * hop : (int(active[-1]) + 3) * hop]
-    return torch.nn.functional.pad(limit(wave * _LEVEL / power[active].mean().sqrt().clamp(min=1e-6)), (round(_LEAD * sample_rate),) * 2)
+    return torch.nn.functional.pad(
+        limit(wave * _LEVEL / power[active].mean().sqrt().clamp(min=1e-6)), (round(_LEAD * sample_rate),) * 2
+    )
 
 
 def interval(values: Sequence[float]) -> tuple[float, float | None]:
@@ -53,7 +55,9 @@ def interval(values: Sequence[float]) -> tuple[float, float | None]:
 
     if len(values) < 2:
         return values[0], None
-    return statistics.fmean(values), float(stats.t.ppf(0.975, len(values) - 1)) * statistics.stdev(values) / math.sqrt(len(values))
+    return statistics.fmean(values), float(stats.t.ppf(0.975, len(values) - 1)) * statistics.stdev(values) / math.sqrt(
+        len(values)
+    )
 
 
 def pairwise(scores: Sequence[Score], systems: int) -> dict[tuple[int, int], float]:
@@ -72,7 +76,9 @@ def pairwise(scores: Sequence[Score], systems: int) -> dict[tuple[int, int], flo
             for rivals in ((None, None), (second, first))
             for a, b in zip(heard[first, rivals[0], listener], heard[second, rivals[1], listener], strict=False)
         ]
-        found[first, second] = min(1.0, len(pairs) * float(stats.wilcoxon(differences).pvalue)) if any(differences) else 1.0
+        found[first, second] = (
+            min(1.0, len(pairs) * float(stats.wilcoxon(differences).pvalue)) if any(differences) else 1.0
+        )
     return found
 
 
@@ -82,6 +88,10 @@ def groups(ranked: Sequence[int], p_values: dict[tuple[int, int], float]) -> dic
     for leader in ranked:
         if leader not in found:
             number = max(found.values(), default=0) + 1
-            alike = [s for s in ranked if s not in found and p_values.get((min(s, leader), max(s, leader)), 1.0) >= SIGNIFICANCE]
+            alike = [
+                s
+                for s in ranked
+                if s not in found and p_values.get((min(s, leader), max(s, leader)), 1.0) >= SIGNIFICANCE
+            ]
             found |= dict.fromkeys(alike, number)
     return found

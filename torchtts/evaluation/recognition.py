@@ -41,7 +41,9 @@ class Recogniser:
             said = [self._words(texts[i]) for i in rows]
             errors = blame([word for words in said for word in words], self._words(transcript))
             ends = list(accumulate(map(len, said)))
-            results += [(sum(errors[end - len(words) : end]), len(words)) for words, end in zip(said, ends, strict=True)]
+            results += [
+                (sum(errors[end - len(words) : end]), len(words)) for words, end in zip(said, ends, strict=True)
+            ]
         return results
 
     @torch.inference_mode()

@@ -26,7 +26,10 @@ def report_page(name: str, rows: Sequence[Scored]) -> str:
 
 
 def _table(scores: Mapping[str, float]) -> str:
-    names, values = "".join(f"<th>{name.replace('_', ' ')}" for name in scores), "".join(f"<td>{v:.3g}" for v in scores.values())
+    names, values = (
+        "".join(f"<th>{name.replace('_', ' ')}" for name in scores),
+        "".join(f"<td>{v:.3g}" for v in scores.values()),
+    )
     return f"<table><tr>{names}<tr>{values}</table>"
 
 
@@ -34,7 +37,8 @@ def _sentence(row: Scored) -> str:
     picture = '<p>For plots: pip install "torchtts[plot]"</p>'
     with suppress(Error):
         row.speech.plot().savefig(image := io.BytesIO(), format="png", dpi=80)
-        picture = f'<img alt="Spectrogram, pitch and joins" src="data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}">'
+        data = base64.b64encode(image.getvalue()).decode()
+        picture = f'<img alt="Spectrogram, pitch and joins" src="data:image/png;base64,{data}">'
     return (
         f"<h3>{escape(row.take.id)}: {escape(row.take.text)}</h3>{_table(row.scores)}"
         f"<p>Recorded {audio_element(row.natural, RATE)} Synthetic {audio_element(row.speech.audio, RATE)}</p>{picture}"

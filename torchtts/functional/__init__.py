@@ -7,4 +7,15 @@ from torchtts.functional.lpc import burg, lpc_residual
 from torchtts.functional.psola import overlap_add
 from torchtts.functional.search import dtw, viterbi
 
-__all__ = ["Graph", "burg", "dtw", "force_align", "lpc_residual", "mfcc", "overlap_add", "period_candidates", "track_period", "viterbi"]
+__all__ = [
+    "Graph",
+    "burg",
+    "dtw",
+    "force_align",
+    "lpc_residual",
+    "mfcc",
+    "overlap_add",
+    "period_candidates",
+    "track_period",
+    "viterbi",
+]

@@ -58,11 +58,15 @@ class PitchMarker(nn.Module):
         spectra = torch.fft.rfft(torch.stack([wave, residual]), size)[..., : size // 4 + 1]
         hertz = torch.fft.rfftfreq(size // 2, 1 / RATE, device=wave.device)
         low_band, error = spectra[0] * band_gain(hertz, 50, 1500), spectra[1] * band_gain(hertz, 50, 3400)
-        speech, residual, quadrature = 0.5 * torch.fft.irfft(torch.stack([low_band, error, -1j * error]), size // 2)[..., :length]
+        speech, residual, quadrature = (
+            0.5 * torch.fft.irfft(torch.stack([low_band, error, -1j * error]), size // 2)[..., :length]
+        )
         channels = torch.stack([speech, residual, smooth(torch.hypot(residual, quadrature), 5), wave[..., ::2]], -2)
         blocks = nn.functional.pad(channels, (0, -length % BLOCK)).unflatten(-1, (-1, BLOCK))
         power = blocks.square().mean(-1)
-        fast = (blocks[..., :3, :, :] * smooth(power[..., :3, :], 25).clamp(min=1e-12).rsqrt()[..., None]).flatten(-2)[..., :length]
+        fast = (blocks[..., :3, :, :] * smooth(power[..., :3, :], 25).clamp(min=1e-12).rsqrt()[..., None]).flatten(-2)[
+            ..., :length
+        ]
         low, whole = smooth(power[..., ::3, :], 13).clamp(min=1e-12).unbind(-2)
         loud = low.quantile(0.95, dim=-1, keepdim=True)
         levels = 0.5 * torch.stack([low / loud, low / whole], -1).log10().clamp(-6, 1)

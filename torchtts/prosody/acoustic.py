@@ -51,7 +51,10 @@ class AcousticModel(nn.Module):
         state, mask = self._drop(state), ragged.length_mask(lengths, context.shape[1])[..., None]
         for reach, narrow, widen in zip(_REACHES, self.narrow, self.widen, strict=True):  # Dilated convolutions.
             before, own, after = (narrow(state) * mask).chunk(3, -1)
-            shifted = nn.functional.pad(before, (0, 0, reach, 0))[:, :-reach] + nn.functional.pad(after, (0, 0, 0, reach))[:, reach:]
+            shifted = (
+                nn.functional.pad(before, (0, 0, reach, 0))[:, :-reach]
+                + nn.functional.pad(after, (0, 0, 0, reach))[:, reach:]
+            )
             state = state + widen(self._drop((own + shifted).relu()))
         mixture: Mixture = self.hme(self.halves(state).relu().view(len(state), -1, _WIDTH), feedback)
         return mixture
@@ -59,4 +62,5 @@ class AcousticModel(nn.Module):
     def _drop(self, state: Tensor) -> Tensor:
         return state * (torch.rand_like(state) > D[1]) / (1 - D[1]) if self.training else state
 
-D=[0.15,0.1]
+
+D = [0.15, 0.1]

@@ -16,11 +16,13 @@ KINDS = 4 * 2  # By the syllables before and after the main stress.
 
 
 def word_places(script: Script, duration: Tensor) -> tuple[Tensor, Tensor]:
-    """How far through its word each F0 point lies (batch, half-phones, 2), and each word's first phone (batch, phones)."""
+    """Each F0 point's share of its word (batch, half-phones, 2), and each word's first phone (batch, phones)."""
     seconds, word = duration * halves(script["phone"] > 0), halves(script.word)
     lengths = torch.zeros_like(seconds).scatter_add(1, word, seconds)
     before = seconds.cumsum(1) - seconds - (lengths.cumsum(1) - lengths).gather(1, word)
-    places = (before[..., None] + seconds[..., None] * seconds.new_tensor([0.25, 0.75])) / lengths.gather(1, word).clamp(min=1e-3)[..., None]
+    places = (before[..., None] + seconds[..., None] * seconds.new_tensor([0.25, 0.75])) / lengths.gather(
+        1, word
+    ).clamp(min=1e-3)[..., None]
     index = torch.arange(script.word.shape[1], device=word.device)
     return places.clamp(0, 1), torch.where(script["edge"] % 2 == 1, index, 0).cummax(1).values
 

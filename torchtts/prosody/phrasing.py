@@ -31,7 +31,19 @@ def word_features(sentences: Sequence[Sentence]) -> Tensor:
             before, own, after = map(code, names[index : index + 3])
             reach = max(-3, min(word.head - index, 3)) if word.head >= 0 else 0
             mark = code("." if index + 1 == len(words) else word.punctuation)
-            rows.append((before, own, after, mark, min(arcs[index], 4), reach, min(since, 6), min(until[index], 6), min(len(word.phones) // 2, 4)))
+            rows.append(
+                (
+                    before,
+                    own,
+                    after,
+                    mark,
+                    min(arcs[index], 4),
+                    reach,
+                    min(since, 6),
+                    min(until[index], 6),
+                    min(len(word.phones) // 2, 4),
+                )
+            )
             since = 0 if word.punctuation else since + 1
     before_, own_, after_, mark_, arcs_, reach_, since_, until_, size = np.array(rows, np.int64).T
     singles = [mark_ * 0, before_, own_, after_, mark_, arcs_, reach_, since_, until_, size]
@@ -57,7 +69,9 @@ class Phrasing:
     def __call__(self, sentences: Sequence[Sentence]) -> list[Sentence]:
         """Copies, with everything filled in that was None."""
         features = word_features(sentences)
-        breaks, accents, rises = (model(features).softmax(1).tolist() for model in (self.breaks, self.accents, self.rises))
+        breaks, accents, rises = (
+            model(features).softmax(1).tolist() for model in (self.breaks, self.accents, self.rises)
+        )
         done, first = [], 0
         for sentence in sentences:
             own = slice(first, first := first + len(sentence.words))
@@ -66,7 +80,13 @@ class Phrasing:
             _place_accents(copy, accents[own])
             for word in copy.words:
                 habit = self.pronunciations.get(f"{word.text} {' '.join(word.phones)}")
-                if habit and len(habit.split()) >= len(word.phones) and word.origin == "dictionary" and word.accent != 2 and not word.boundary:
+                if (
+                    habit
+                    and len(habit.split()) >= len(word.phones)
+                    and word.origin == "dictionary"
+                    and word.accent != 2
+                    and not word.boundary
+                ):
                     word.phones = tuple(habit.split())
             done.append(copy)
         return done

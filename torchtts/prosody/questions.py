@@ -28,7 +28,10 @@ def questions(script: Script) -> Tensor:
 def symbolic_features(script: Script) -> Tensor:
     """(batch, phones, templates) for a `LogLinear`: each column, and the phone with its stress and its neighbours."""
     phone, closing = script["phone"], script["phrase_after"].clamp(max=1) * 4 + script["syllables_after"]
-    joined = [phone * 64 + other for other in (neighbour(script, -1), neighbour(script, 1), script["stress"] * 4 + script["edge"], closing)]
+    joined = [
+        phone * 64 + other
+        for other in (neighbour(script, -1), neighbour(script, 1), script["stress"] * 4 + script["edge"], closing)
+    ]
     joined += [(script["accent"] * 8 + script["to_stress"]) * 4 + script["role"], closing * 8 + script["boundary"]]
     values = torch.cat([script.context[..., : len(COLUMNS)], torch.stack(joined, -1)], -1)
     return values + 10_000 * torch.arange(values.shape[-1], device=values.device)

@@ -19,8 +19,8 @@ from torchtts.utterance import BOUNDARIES, PUNCTUATION, TONES, Sentence, Word
 VERSION = "context-1"
 SMALL_WORDS = (
     "the a an of to in on at by for from with and or but as if that than i you he she it we they me him her us them my "
-    "your his its our their is are was were be been am has have had do does did will would can could should not no this "
-    "there what who which when where how why so all very then now up out into"
+    "your his its our their is are was were be been am has have had do does did will would can could should not no "
+    "this there what who which when where how why so all very then now up out into"
 ).split()
 COLUMNS = {
     "phone": len(PHONES),
@@ -102,12 +102,14 @@ def segments(sentence: Sentence) -> list[tuple[int, Pronunciation]]:
 
 
 def write_script(sentences: Sequence[Sentence], device: torch.device, *, make_rises: bool = False) -> Script:
-    """With `make_rises`, yes/no questions are described as statements, since the voice knows no others."""
+    """With `make_rises`, yes/no questions are described as unfinished sentences: the nearest that the voice knows."""
     phone_rows, word_rows, controls, counts, lengths = [], [], [], [], []
     for sentence in sentences:
         rises = make_rises and sentence.tone == "yes-no"
         described = _describe_words(sentence, rises)
-        nucleus = max((i for i, word in enumerate(sentence.words) if word.accent), default=0) if rises else len(described)
+        nucleus = (
+            max((i for i, word in enumerate(sentence.words) if word.accent), default=0) if rises else len(described)
+        )
         nucleus, last, first_row = max(nucleus, len(described) - 3), 0, len(counts)
         for place, (index, phones) in enumerate(segments(sentence)):
             last = max(index, last)
@@ -115,12 +117,22 @@ def write_script(sentences: Sequence[Sentence], device: torch.device, *, make_ri
             silence = 0.0 if index >= 0 else word.pause or 0.0 if place else sentence.lead + LEAD_IN / word.style.rate
             phone_rows.append(_describe_phones(phones))
             word_rows.append(described[last])
-            controls.append((last, silence, word.style.rate, word.style.pitch, word.style.volume, (index >= nucleus) + (index > nucleus)))
+            controls.append(
+                (
+                    last,
+                    silence,
+                    word.style.rate,
+                    word.style.pitch,
+                    word.style.volume,
+                    (index >= nucleus) + (index > nucleus),
+                )
+            )
             counts.append(len(phones))
         lengths.append(sum(counts[first_row:]))
     own = np.concatenate(phone_rows)
     context = np.concatenate(
-        [own[:, :_PHONE_COLUMNS], np.repeat(word_rows, counts, 0), np.zeros_like(own[:, :1]), own[:, _PHONE_COLUMNS:]], 1
+        [own[:, :_PHONE_COLUMNS], np.repeat(word_rows, counts, 0), np.zeros_like(own[:, :1]), own[:, _PHONE_COLUMNS:]],
+        1,
     )
     within = np.arange(max(lengths)) < np.array(lengths)[:, None]
     padded = np.zeros((*within.shape, len(COLUMN)), np.int64)
@@ -146,7 +158,9 @@ def _describe_phones(phones: Pronunciation) -> np.ndarray:
         counted = min(number, 3), min(len(syllables) - 1 - number, 3), max(-2, min(number - main, 2)) + 2
         for place, phone in enumerate(syllable):
             role, edge = (place >= nucleus) + (place > nucleus), (not rows) + 2 * (len(rows) + 1 == len(phones))
-            rows.append((INDEX[phone], stress, role, edge, *counted, word_id + len(rows), code(" ".join(syllable)) + place))
+            rows.append(
+                (INDEX[phone], stress, role, edge, *counted, word_id + len(rows), code(" ".join(syllable)) + place)
+            )
     return np.array(rows, np.int64)
 
 
@@ -160,24 +174,33 @@ def crossing_arcs(words: Sequence[Word]) -> list[int]:
     return list(accumulate(change))
 
 
-def _describe_words(sentence: Sentence, as_statement: bool) -> list[tuple[int, ...]]:
+def _describe_words(sentence: Sentence, as_unfinished: bool) -> list[tuple[int, ...]]:
     words, phrases = sentence.words, sentence.phrases
     arcs, accents = crossing_arcs(words), list(accumulate((bool(word.accent) for word in words), initial=0))
     # Read speech has few questions and exclamations, and those that fall end as statements do.
-    tone = TONES.index("yes-no") if sentence.tone == "yes-no" and not as_statement else 0
+    tone = TONES.index("yes-no") if sentence.tone == "yes-no" and not as_unfinished else 0
     rows: list[tuple[int, ...]] = []
     for number, phrase in enumerate(phrases):
         for place, word in enumerate(phrase):
-            index, goes_on = len(rows), sentence.tone == "open"
+            index, goes_on = len(rows), sentence.tone == "open" or as_unfinished
             is_last = index + 1 == len(words)
             mark = ("," if goes_on else ".") if is_last else word.punctuation
-            boundary = "L-L%" if is_last and as_statement else word.boundary or ""
+            boundary = "L-H%" if is_last and as_unfinished else word.boundary or ""
             rows.append(
                 (
-                    _TAG.get(word.pos, 0), _SMALL_WORD.get(word.text, 0), word.accent or 0, BOUNDARIES.index(boundary),
-                    PUNCTUATION.index(mark), max(-3, min(word.head - index, 3)) + 3 if word.head >= 0 else 3,
-                    min(arcs[index], 4), min(place, 7), min(len(phrase) - 1 - place, 7), min(accents[index], 4),
-                    min(accents[-1] - accents[index + 1] + 2 * goes_on, 4), min(len(phrases) - 1 - number + goes_on, 2), tone,
+                    _TAG.get(word.pos, 0),
+                    _SMALL_WORD.get(word.text, 0),
+                    word.accent or 0,
+                    BOUNDARIES.index(boundary),
+                    PUNCTUATION.index(mark),
+                    max(-3, min(word.head - index, 3)) + 3 if word.head >= 0 else 3,
+                    min(arcs[index], 4),
+                    min(place, 7),
+                    min(len(phrase) - 1 - place, 7),
+                    min(accents[index], 4),
+                    min(accents[-1] - accents[index + 1] + 2 * goes_on, 4),
+                    min(len(phrases) - 1 - number + goes_on, 2),
+                    tone,
                 )
-            )  # fmt: skip
+            )
     return rows

@@ -43,6 +43,8 @@ def with_rises(targets: Targets, usual_f0: float) -> Targets:
     script = targets.script
     sonorant = script.rise.new_tensor(SONORANT)
     seconds = (targets.duration * halves(script.rise & sonorant[script["phone"]]))[..., None]
-    share = (seconds.cumsum(1) - seconds * seconds.new_tensor([0.75, 0.25])) / seconds.sum(1, keepdim=True).clamp(min=1e-3)
+    share = (seconds.cumsum(1) - seconds * seconds.new_tensor([0.75, 0.25])) / seconds.sum(1, keepdim=True).clamp(
+        min=1e-3
+    )
     rising = math.log(usual_f0) + SEMITONE * (RISE[0] + (RISE[1] - RISE[0]) * share)
     return replace(targets, log_f0=torch.where(halves(script.rise)[..., None], rising, targets.log_f0))

@@ -52,5 +52,7 @@ def _smoothed(values: Tensor, lengths: Tensor, reach: int) -> Tensor:
     """`values` (batch, steps, channels) under a triangular window, which never reaches into the padding."""
     mask = ragged.length_mask(lengths, values.shape[1])[..., None].float()
     window = reach + 1.0 - torch.arange(-reach, reach + 1, device=values.device).abs()
-    total, weight = (pad(part, (0, 0, reach, reach)).unfold(1, len(window), 1) @ window for part in (values * mask, mask))
+    total, weight = (
+        pad(part, (0, 0, reach, reach)).unfold(1, len(window), 1) @ window for part in (values * mask, mask)
+    )
     return total / weight.clamp(min=1)

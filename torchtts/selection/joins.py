@@ -85,9 +85,13 @@ def slide_cuts(parts: Parts, targets: Targets, selection: Selection, join: JoinC
     cost += 0.1 * (steps.abs() + steps.abs()[:, None]) + 0.25 * (steps[:, None] - steps).clamp(min=0)
     movable = (first != ended) & (targets.phone > 0) & (targets.phone.roll(1, 1) > 0)
     room = (selection.last - first - 1) // 3
-    too_far = (steps.abs() > (room * movable)[..., None])[..., None] | (steps.abs() > (room.roll(1, 1) * movable)[..., None])[..., None, :]
+    too_far = (steps.abs() > (room * movable)[..., None])[..., None] | (
+        steps.abs() > (room.roll(1, 1) * movable)[..., None]
+    )[..., None, :]
     best = cost.masked_fill_(too_far, torch.inf).flatten(2).argmin(2).to(first.dtype)
-    return replace(selection, first=first + best // len(steps) - reach, last=(ended + best % len(steps) - reach).roll(-1, 1))
+    return replace(
+        selection, first=first + best // len(steps) - reach, last=(ended + best % len(steps) - reach).roll(-1, 1)
+    )
 
 
 def _within_pause(phone: Tensor) -> Tensor:

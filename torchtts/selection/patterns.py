@@ -34,7 +34,7 @@ _CODES = [
 
 
 def describe(script: Script) -> tuple[Tensor, Tensor]:
-    """Each half-phone's pattern (batch, half-phones, fields), and a key (batch, half-phones) that sorts like with like."""
+    """Patterns (batch, half-phones, fields), and keys (batch, half-phones) that sort like with like."""
     phone = script["phone"]
     left, right = torch.nn.functional.pad(phone, (1, -1)), torch.nn.functional.pad(phone, (-1, 1))
     near, far = (torch.stack(sides, 2).flatten(1) for sides in ((left, right), (right, left)))
@@ -43,11 +43,21 @@ def describe(script: Script) -> tuple[Tensor, Tensor]:
     closes = (script["phrase_after"] == 0) & (script["syllables_after"] == 0)
     high = script["boundary"] == BOUNDARIES.index("H-")
     flags = [
-        (stress > 0) & (script["role"] == 1), stress > 0, stress == 1, script["role"] == 0, starts, ends, starts,
-        script["small_word"] > 0, (script["accent"] > 0) & (stress == 1), (script["accent"] == 2) & (stress == 1), closes,
-        closes & (script["phrases_after"] == 0), script["phrase_before"] == 0,
+        (stress > 0) & (script["role"] == 1),
+        stress > 0,
+        stress == 1,
+        script["role"] == 0,
+        starts,
+        ends,
+        starts,
+        script["small_word"] > 0,
+        (script["accent"] > 0) & (stress == 1),
+        (script["accent"] == 2) & (stress == 1),
+        closes,
+        closes & (script["phrases_after"] == 0),
+        script["phrase_before"] == 0,
         closes & (high | (script["boundary"] >= BOUNDARIES.index("L-H%"))),
-    ]  # fmt: skip
+    ]
     bits = halves(torch.stack(flags, -1) & speech[..., None]).clone()
     bits[:, 1::2, list(_PROSODY_BITS).index("links to another word")] = ends & speech
     prosody = (bits * 2 ** torch.arange(len(flags), device=phone.device)).sum(-1)
@@ -59,16 +69,20 @@ def describe(script: Script) -> tuple[Tensor, Tensor]:
 
 
 def window(keys: Tensor, wanted: Tensor, size: int) -> Tensor:
-    """Where the `size` sorted `keys` nearest to each of `wanted` start, staying within the same half-phone if possible."""
+    """Where the `size` sorted `keys` nearest to each of `wanted` start, within the same half-phone if possible."""
     stride = 2 * len(PHONES) ** 2
     kind = wanted - wanted % stride
     start, end, low, high = torch.searchsorted(keys, torch.stack([kind, kind + stride, wanted, wanted + 1]))
     last = end - size
-    return ((low + high - size) // 2).clamp(torch.minimum(start, last), torch.maximum(start, last)).clamp(0, len(keys) - size)
+    return (
+        ((low + high - size) // 2)
+        .clamp(torch.minimum(start, last), torch.maximum(start, last))
+        .clamp(0, len(keys) - size)
+    )
 
 
 def distances(wanted: Tensor, patterns: Tensor, weights: tuple[float, ...]) -> Tensor:
-    """From `wanted` (..., fields) to `patterns` (..., fields, candidates), with a weight for each field: (..., candidates)."""
+    """From `wanted` (..., fields) to `patterns` (..., fields, candidates), weighted by field: (..., candidates)."""
     tagged = wanted + (torch.arange(len(FIELDS), device=wanted.device, dtype=wanted.dtype) << BITS)
     return ragged.rows(_cost_table(weights, wanted.device), patterns ^ tagged[..., None]).sum(-2)
 

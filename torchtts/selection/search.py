@@ -10,7 +10,7 @@ from torchtts.functional import ragged
 from torchtts.functional.search import viterbi
 from torchtts.nn.target_cost import TargetCost
 from torchtts.parts import Parts
-from torchtts.prosody.acoustic import LOG_DURATION, LOG_F0, VOICING
+from torchtts.prosody.acoustic import ACOUSTICS, LOG_DURATION, LOG_F0, VOICING
 from torchtts.prosody.script import halves
 from torchtts.prosody.targets import SEMITONE, Targets
 from torchtts.selection import patterns
@@ -18,14 +18,18 @@ from torchtts.selection.inventory import Selection
 from torchtts.selection.joins import JoinCost, edge_points, pairwise_distances, slide_cuts
 
 
-def preselect(parts: Parts, targets: Targets, weights: tuple[float, ...], size: int, keep: int) -> tuple[Tensor, Tensor]:
-    """The `keep` units with the nearest labels, of the `size` that sort nearest: ids and costs (batch, half-phones, keep)."""
+def preselect(
+    parts: Parts, targets: Targets, weights: tuple[float, ...], size: int, keep: int
+) -> tuple[Tensor, Tensor]:
+    """The `keep` nearest labels of the `size` that sort nearest: units and costs (batch, half-phones, keep)."""
     inventory = parts.inventory
     wanted, keys = patterns.describe(targets.script)
     size = min(size, len(inventory.keys))
     start = patterns.window(inventory.keys, keys, size)
     stretches = inventory.patterns.unfold(1, size, 1).transpose(0, 1)
-    costs, places = patterns.distances(wanted, stretches[start], weights).topk(min(keep, size), largest=False, sorted=False)
+    costs, places = patterns.distances(wanted, stretches[start], weights).topk(
+        min(keep, size), largest=False, sorted=False
+    )
     return ragged.rows(inventory.order, start[..., None] + places), costs
 
 
@@ -40,7 +44,13 @@ def prosody_errors(parts: Parts, targets: Targets, acoustics: Tensor) -> tuple[T
 
 
 def best_path(
-    parts: Parts, targets: Targets, units: Tensor, costs: Tensor, join: JoinCost, count: int = 1, extra: Tensor | None = None
+    parts: Parts,
+    targets: Targets,
+    units: Tensor,
+    costs: Tensor,
+    join: JoinCost,
+    count: int = 1,
+    extra: Tensor | None = None,
 ) -> Selection:
     """The cheapest sequence of `units` with target `costs`, both (batch, half-phones, candidates), and the `count` best
     around it (Toshiba 2.2). `extra` (batch, half-phones) adds to the penalty of the join before each half-phone."""
@@ -62,7 +72,9 @@ def best_path(
         around = costs + into + out_of * pad(targets.mask, (-1, 1))[..., None]
         places = around.scatter(2, path, -torch.inf).topk(min(count, units.shape[2]), largest=False).indices
         costs = around
-    return Selection(units.gather(2, places), costs.gather(2, places), *(side.gather(2, path)[..., 0] for side in (first, last)))
+    return Selection(
+        units.gather(2, places), costs.gather(2, places), *(side.gather(2, path)[..., 0] for side in (first, last))
+    )
 
 
 @dataclass(frozen=True)
@@ -88,6 +100,7 @@ class HalfPhoneSearch:
     best: int = 4
     slide: int = 0
     unhurried: float = 0.0
+    contrast: float = 1.0
 
     def __call__(self, parts: Parts, targets: Targets) -> Selection:
         units, costs = preselect(parts, targets, self.labels, self.window, self.preselected)
@@ -97,7 +110,9 @@ class HalfPhoneSearch:
         costs += self.f0 * pitch * (1 + halves(targets.script.rise))[..., None] + self.doubt * acoustics[..., -1]
         costs += self.short * (self.unhurried - length).clamp(min=0) + self.long * length.clamp(min=0)
         if targets.mixture is not None:
-            costs += self.likelihood * TargetCost()(targets.mixture, acoustics[..., :-1])
+            factors = torch.where(torch.arange(ACOUSTICS, device=costs.device) < LOG_F0.start, self.contrast, 1.0)
+            mixture = targets.mixture._replace(means=targets.mixture.means * factors)
+            costs += self.likelihood * TargetCost()(mixture, acoustics[..., :-1])
         costs, places = costs.topk(min(self.candidates, costs.shape[2]), largest=False, sorted=False)
         selection = best_path(parts, targets, units.gather(2, places), costs, self.join, self.best)
         return slide_cuts(parts, targets, selection, self.join, self.slide) if self.slide else selection

@@ -10,9 +10,9 @@ from torchtts.annotation.intonation import standard_scores
 from torchtts.annotation.measures import Measures
 from torchtts.annotation.takes import GAP, Take
 from torchtts.nn.target_cost import TargetCost
+from torchtts.nn.trees import Trees
 from torchtts.prosody.acoustic import LOG_DURATION, AcousticModel
 from torchtts.prosody.script import COLUMN, IDENTITIES, Script, halves, write_script
-from torchtts.nn.trees import Trees
 from torchtts.prosody.tree_targets import FRAME
 from torchtts.selection.clusters import cluster_leaves
 from torchtts.selection.inventory import UNUSABLE
@@ -63,14 +63,19 @@ def unit_tables(
 
 
 def _edges(item: Measures, channel: float, sample_rate: int, usual_f0: float) -> Tensor:
-    rest = torch.stack([item.log_f0 - math.log(usual_f0), item.voiced.float(), torch.full_like(item.log_f0, channel)], 1)
+    rest = torch.stack(
+        [item.log_f0 - math.log(usual_f0), item.voiced.float(), torch.full_like(item.log_f0, channel)], 1
+    )
     return torch.cat([item.edges(sample_rate), rest], 1).half()
 
 
 def _channels(standard: Tensor, phone: Tensor, counts: Tensor) -> Tensor:
     """(takes,) each take's place along the main way in which takes differ in spectrum, whatever their phones."""
     spectra = standard[:, 1:13]
-    means = spectra.new_zeros(int(phone.max()) + 1, 12).index_add(0, phone, spectra) / torch.bincount(phone).clamp(min=1)[:, None]
+    means = (
+        spectra.new_zeros(int(phone.max()) + 1, 12).index_add(0, phone, spectra)
+        / torch.bincount(phone).clamp(min=1)[:, None]
+    )
     take = torch.repeat_interleave(counts)
     colour = spectra.new_zeros(len(counts), 12).index_add(0, take, spectra - means[phone]) / counts[:, None]
     return colour @ torch.linalg.eigh(colour.T @ colour).eigenvectors[:, -1]
@@ -91,11 +96,15 @@ def _doubt(takes: Sequence[Take], measures: Sequence[Measures], acoustics: Tenso
 def cluster_tables(takes: Sequence[Take], trees: Trees) -> dict[str, Tensor]:
     """The units in the order of their clusters, and those clusters."""
     used = [take for take in takes if take.is_used]
-    leaves, units = torch.cat([cluster_leaves(trees, script)[halves(script.mask)] for script in scripts(used)]).sort(stable=True)
+    leaves, units = torch.cat([cluster_leaves(trees, script)[halves(script.mask)] for script in scripts(used)]).sort(
+        stable=True
+    )
     return {"clusters.leaves": leaves, "clusters.units": units.int()}
 
 
-def frame_table(takes: Sequence[Take], measures: Sequence[Measures], samples: int, sample_rate: int) -> dict[str, Tensor]:
+def frame_table(
+    takes: Sequence[Take], measures: Sequence[Measures], samples: int, sample_rate: int
+) -> dict[str, Tensor]:
     """The trajectory of the voice's whole audio."""
     table = torch.zeros(round(samples / sample_rate / FRAME) + 4, measures[0].trajectory.shape[1], dtype=torch.half)
     for take, item in zip((take for take in takes if take.is_used), measures, strict=True):

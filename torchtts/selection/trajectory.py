@@ -68,20 +68,28 @@ class TrajectorySearch:
         step = torch.arange(phone.shape[1], device=phone.device)
         closes = step % 2 == 1  # A phone's second half opens a diphone, and is anchored at its end.
         following = (units + 1).clamp(max=len(inventory.phone) - 1)
-        exact = (ragged.rows(inventory.phone, following) == phone.roll(-1, 1)[..., None]) & (ragged.rows(inventory.phone, units) == phone[..., None])
+        exact = (ragged.rows(inventory.phone, following) == phone.roll(-1, 1)[..., None]) & (
+            ragged.rows(inventory.phone, units) == phone[..., None]
+        )
         is_diphone = (exact.sum(-1) >= self.least) & closes
         tied = is_diphone.roll(1, 1) & (step > 0)
         units = torch.where(tied[..., None], following.roll(1, 1), units)
         labels = torch.where(tied[..., None], 0.0, labels) + _TIED * (is_diphone[..., None] & ~exact)
         # A short vowel is absorbed where the voice has it between the same two phones.
         in_reach = (units[..., None] == (units.roll(1, 1) + 1)[..., None, :]).any(-1) & exact
-        absorbed = is_diphone & tied.roll(1, 1) & (in_reach.sum(-1) >= self.least) & tied.new_tensor(_SHORT_VOWELS)[phone]
+        absorbed = (
+            is_diphone & tied.roll(1, 1) & (in_reach.sum(-1) >= self.least) & tied.new_tensor(_SHORT_VOWELS)[phone]
+        )
 
         counts = frame_counts(targets)
         anchors = torch.where(closes[:, None], ragged.rows(inventory.last, units), ragged.rows(inventory.first, units))
         anchors = (ragged.rows(inventory.epochs, anchors) / (FRAME * parts.sample_rate)).round().long()
         costs = self._costs(parts, targets, counts, anchors, closes)
-        costs += (0.02 * labels + (ragged.rows(inventory.acoustics, units)[..., -1] >= UNUSABLE) * _TIED + (labels >= _TIED) * _TIED)[..., None]
+        costs += (
+            0.02 * labels
+            + (ragged.rows(inventory.acoustics, units)[..., -1] >= UNUSABLE) * _TIED
+            + (labels >= _TIED) * _TIED
+        )[..., None]
         shifts = costs.shape[-1]
         same_shift = torch.eye(shifts, dtype=torch.bool, device=phone.device)[:, None]
 
@@ -91,14 +99,21 @@ class TrajectorySearch:
             return _TIED * (broken & (tied | absorbed)[:, at, None, None, None, None]).flatten(3).flatten(1, 2)
 
         path = viterbi(costs.flatten(2), transition, 2 * targets.script.lengths)[..., None]
-        unit, anchor = units.gather(2, path // shifts), (anchors.gather(2, path // shifts) + path % shifts - self.shift)[..., 0]
+        unit, anchor = (
+            units.gather(2, path // shifts),
+            (anchors.gather(2, path // shifts) + path % shifts - self.shift)[..., 0],
+        )
         start = torch.where(closes, anchor - counts, anchor)
         first, last = (_nearest_epoch(parts, frame) for frame in (start, start + counts))
         # Within a phone the unit's own middle is the limit, and an absorbed vowel keeps its own length.
         own_first, own_last = (ragged.rows(side, unit[..., 0]) for side in (inventory.first, inventory.last))
         slack = (own_last - own_first) // 2
-        first = torch.where(absorbed, own_first, torch.where(closes, torch.maximum(first, own_first - slack), first)).clamp(min=0)
-        last = torch.where(absorbed.roll(-1, 1), own_last, torch.where(closes, last, torch.minimum(last, own_last + slack)))
+        first = torch.where(
+            absorbed, own_first, torch.where(closes, torch.maximum(first, own_first - slack), first)
+        ).clamp(min=0)
+        last = torch.where(
+            absorbed.roll(-1, 1), own_last, torch.where(closes, last, torch.minimum(last, own_last + slack))
+        )
         first = torch.minimum(first, last - 1).clamp(min=0)
         return Selection(unit, costs.flatten(2).gather(2, path), first, torch.maximum(last, first + 1))
 
@@ -110,11 +125,16 @@ class TrajectorySearch:
         reach = torch.arange(_LONGEST + _PADDING, device=device)
         places = (counts.cumsum(1) - counts * ~closes - closes.long())[..., None] + direction * reach
         counted = (reach < counts[..., None] + _PADDING) & (places >= 0) & (places < counts.sum(1)[:, None, None])
-        places = places.clamp(0, targets.frames.shape[1] - 1) + targets.frames.shape[1] * torch.arange(len(counts), device=device)[:, None, None]
+        places = (
+            places.clamp(0, targets.frames.shape[1] - 1)
+            + targets.frames.shape[1] * torch.arange(len(counts), device=device)[:, None, None]
+        )
         wanted = ragged.rows(targets.frames.flatten(0, 1), places)
         stretch = direction * torch.arange(-self.shift, len(reach) + self.shift, device=device) - closes[:, None].long()
         found = ragged.rows(table, (anchors[..., None] + stretch[:, None]).clamp(0, len(table) - 1)).float()
-        costs = frame_costs(wanted.flatten(0, 1), counted.flatten(0, 1).float(), found.flatten(0, 1), self.pitch, self.slopes)
+        costs = frame_costs(
+            wanted.flatten(0, 1), counted.flatten(0, 1).float(), found.flatten(0, 1), self.pitch, self.slopes
+        )
         costs = costs.unflatten(0, counts.shape)
         return torch.where(closes[:, None, None], costs.flip(-1), costs)
 

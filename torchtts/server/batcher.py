@@ -110,4 +110,6 @@ class Batcher:
 
 def _speak(jobs: list[_Job]) -> list[Tensor]:
     pieces = iter(jobs[0].voice._pieces([draft for job in jobs for draft in job.drafts], jobs[0].request))
-    return [torch.cat([torch.zeros(0), *(piece.audio.cpu() for piece in islice(pieces, len(job.drafts)))]) for job in jobs]
+    return [
+        torch.cat([torch.zeros(0), *(piece.audio.cpu() for piece in islice(pieces, len(job.drafts)))]) for job in jobs
+    ]

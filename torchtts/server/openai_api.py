@@ -32,7 +32,9 @@ class SpeechRequest(BaseModel):
     stream_format: Literal["audio", "sse"] = "audio"
 
 
-def refusal(status: int, message: str, param: str | None = None, headers: Mapping[str, str] | None = None) -> JSONResponse:
+def refusal(
+    status: int, message: str, param: str | None = None, headers: Mapping[str, str] | None = None
+) -> JSONResponse:
     code = {401: "invalid_api_key", 429: "rate_limit_exceeded"}.get(status)
     kind = "server_error" if status >= 500 else "rate_limit_error" if status == 429 else "invalid_request_error"
     error = {"message": message.encode("utf-8", "replace").decode(), "type": kind, "param": param, "code": code}
@@ -43,7 +45,9 @@ def create_app(batcher: Batcher, api_key: str | None = None) -> FastAPI:
     app = FastAPI(title="torchtts", openapi_url=None)
 
     async def authorised(request: Request) -> None:
-        if api_key and not secrets.compare_digest(request.headers.get("authorization", "").encode(), f"Bearer {api_key}".encode()):
+        if api_key and not secrets.compare_digest(
+            request.headers.get("authorization", "").encode(), f"Bearer {api_key}".encode()
+        ):
             raise HTTPException(401, "The API key is missing or wrong.")
 
     @app.exception_handler(AnyHTTPException)
@@ -73,7 +77,11 @@ def create_app(batcher: Batcher, api_key: str | None = None) -> FastAPI:
 
     @app.get("/v1/audio/voices", dependencies=[Depends(authorised)])
     async def voices() -> dict[str, object]:
-        return {"voices": [{"id": name, "sample_rate": v.sample_rate, "methods": v.methods} for name, v in batcher.voices.items()]}
+        return {
+            "voices": [
+                {"id": name, "sample_rate": v.sample_rate, "methods": v.methods} for name, v in batcher.voices.items()
+            ]
+        }
 
     @app.post("/v1/audio/speech", dependencies=[Depends(authorised)])
     async def speech(request: Request) -> StreamingResponse:

@@ -40,7 +40,9 @@ class Connection:
                 while event := await async_read_event(self._reader):
                     await self._handle(event)
             except (Error, LookupError, TypeError, AttributeError) as error:
-                await self._send(ErrorEvent(str(error) if isinstance(error, Error) else f"Malformed event: {error!r}").event())
+                await self._send(
+                    ErrorEvent(str(error) if isinstance(error, Error) else f"Malformed event: {error!r}").event()
+                )
         self._writer.close()
 
     async def _handle(self, event: Event) -> None:
@@ -89,8 +91,16 @@ def describe(batcher: Batcher) -> Info:
         TtsVoice(name, maker, True, voice._stored.manifest.about.get("speaker", name), None, ["en", "en-US"])
         for name, voice in batcher.voices.items()
     ]
-    return Info(tts=[TtsProgram("torchtts", maker, True, "Unit-selection speech", release, voices, supports_synthesize_streaming=True)])
+    return Info(
+        tts=[
+            TtsProgram(
+                "torchtts", maker, True, "Unit-selection speech", release, voices, supports_synthesize_streaming=True
+            )
+        ]
+    )
 
 
 def protocol(batcher: Batcher) -> asyncio.StreamReaderProtocol:
-    return asyncio.StreamReaderProtocol(_LimitedReader(), lambda reader, writer: Connection(batcher, reader, writer).run())
+    return asyncio.StreamReaderProtocol(
+        _LimitedReader(), lambda reader, writer: Connection(batcher, reader, writer).run()
+    )

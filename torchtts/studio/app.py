@@ -55,12 +55,20 @@ def create_app(root: Path, port: int) -> FastAPI:
     async def guard(request: Request, proceed: Callable[[Request], Awaitable[Response]]) -> Response:
         headers = request.headers
         is_foreign = headers.get("sec-fetch-site") in ("cross-site", "same-site") and request.url.path != "/"
-        if headers.get("host") not in hosts or headers.get("origin", f"http://{min(hosts)}").removeprefix("http://") not in hosts or is_foreign:
+        if (
+            headers.get("host") not in hosts
+            or headers.get("origin", f"http://{min(hosts)}").removeprefix("http://") not in hosts
+            or is_foreign
+        ):
             return JSONResponse({"message": f"Open the studio at http://127.0.0.1:{port}/."}, 403)
         if "transfer-encoding" in headers or int(headers.get("content-length", 0)) > LARGEST_UPLOAD:
-            return JSONResponse({"message": f"An upload must state its length, of at most {LARGEST_UPLOAD >> 20} MB."}, 413)
+            return JSONResponse(
+                {"message": f"An upload must state its length, of at most {LARGEST_UPLOAD >> 20} MB."}, 413
+            )
         response = await proceed(request)
-        response.headers.update({"Content-Security-Policy": _POLICY, "X-Content-Type-Options": "nosniff", "Cache-Control": "no-store"})
+        response.headers.update(
+            {"Content-Security-Policy": _POLICY, "X-Content-Type-Options": "nosniff", "Cache-Control": "no-store"}
+        )
         return response
 
     @app.exception_handler(OSError)
@@ -96,7 +104,9 @@ def _recording(folder: Folder) -> APIRouter:
         found = {sentence: words for sentence, words in sentence_phones(text) if spoken_seconds(words) < 15}
         if not found:
             raise Error("That text has no English sentence short enough to record.")
-        chosen = Cover.of(list(found.values())).choose([spoken_seconds(words) for words in found.values()], 60 * minutes)
+        chosen = Cover.of(list(found.values())).choose(
+            [spoken_seconds(words) for words in found.values()], 60 * minutes
+        )
         sentences, path = list(found), folder.root / "script.txt"
         with folder.editing("the new script", [path]):
             write_durably(path, "".join(f"{sentences[index]}\n" for index in chosen or [0]).encode())

@@ -22,9 +22,19 @@ class Build:
         with self._folder.lock:
             if self.state == "running":
                 raise Error("A build is running already.")
-            command = [sys.executable, "-m", "torchtts", "build", str(self._folder.root), "-o", str(self._folder.output)]
+            command = [
+                sys.executable,
+                "-m",
+                "torchtts",
+                "build",
+                str(self._folder.root),
+                "-o",
+                str(self._folder.output),
+            ]
             environment = os.environ | {"TORCHTTS_PROGRESS_SECONDS": "0.5"}
-            self._process = subprocess.Popen(command, stderr=subprocess.PIPE, encoding="utf-8", errors="replace", env=environment)
+            self._process = subprocess.Popen(
+                command, stderr=subprocess.PIPE, encoding="utf-8", errors="replace", env=environment
+            )
             self.state, self.step, self.percent = "running", "Starting", 0
             self.messages.clear()
         threading.Thread(target=self._watch, args=(self._process,), daemon=True).start()
@@ -39,7 +49,9 @@ class Build:
             if bar := re.match(r"(.+?): +(\d+)%\|", line):
                 self.step, self.percent = bar[1] if self.step != "Cancelling" else self.step, int(bar[2])
             elif line.strip() and not line.startswith("Training"):
-                self.messages.append(line.strip().removeprefix("torchtts: ").replace(str(self._folder.output), "the voice"))
+                self.messages.append(
+                    line.strip().removeprefix("torchtts: ").replace(str(self._folder.output), "the voice")
+                )
         status = process.wait()
         self._folder.refresh()
         self.state = "done" if not status else "cancelled" if self.step == "Cancelling" else "failed"

@@ -82,10 +82,19 @@ def routes(folder: Folder) -> APIRouter:
         sureness = {row["id"]: row["confidence"] for row in folder.report.get("confidence", ())}
         excluded = set(folder.corpus.edits.excluded)
         rows: list[dict[str, Any]] = [
-            {"id": r.id, "text": r.text[:300], "note": notes.get(r.id, ""), "confidence": sureness.get(r.id), "excluded": r.id in excluded, "corrected": bool(r.labels)}
+            {
+                "id": r.id,
+                "text": r.text[:300],
+                "note": notes.get(r.id, ""),
+                "confidence": sureness.get(r.id),
+                "excluded": r.id in excluded,
+                "corrected": bool(r.labels),
+            }
             for r in recordings(folder).values()
         ]
-        return sorted(rows, key=lambda row: (row["excluded"] or row["corrected"], not row["note"], row["confidence"] or 1))
+        return sorted(
+            rows, key=lambda row: (row["excluded"] or row["corrected"], not row["note"], row["confidence"] or 1)
+        )
 
     @router.get("/recording")
     def detail(id: str) -> dict[str, Any]:
@@ -110,10 +119,16 @@ def routes(folder: Folder) -> APIRouter:
         _apply(folder, find(asked.id), asked)
 
     @router.post("/pronunciation")
-    def pronunciation(word: Annotated[str, Body(pattern=r"^\w[\w'’.-]{0,99}$")], phones: Annotated[str, Body(max_length=500)]) -> None:
+    def pronunciation(
+        word: Annotated[str, Body(pattern=r"^\w[\w'’.-]{0,99}$")], phones: Annotated[str, Body(max_length=500)]
+    ) -> None:
         path, entry = folder.root / "lexicon.txt", f"{word} {' '.join(read_phones(phones, word))}"
         with folder.editing(f'the pronunciation of "{word}"', [path]):
-            others = [row for row in lines(read_text(path) if path.exists() else "") if not re.match(rf"(?i){re.escape(word)}\s", row)]
+            others = [
+                row
+                for row in lines(read_text(path) if path.exists() else "")
+                if not re.match(rf"(?i){re.escape(word)}\s", row)
+            ]
             write_durably(path, "\n".join([*others, entry, ""]).encode())
 
     @router.post("/undo")

@@ -79,7 +79,9 @@ class Folder:
             raise Error(f'There is no voice "{name}". Build one first.')
         with self.lock:
             if name not in self._voices:
-                self._voices[name] = Voice.load(None if name == EMBEDDED_VOICE else self.inside(self.output.parent / name))
+                self._voices[name] = Voice.load(
+                    None if name == EMBEDDED_VOICE else self.inside(self.output.parent / name)
+                )
             return self._voices[name]
 
     def script(self) -> list[str]:
@@ -95,7 +97,10 @@ class Folder:
                 self._seconds[path] = soundfile.info(path).duration
             except soundfile.SoundFileError:
                 self._seconds[path] = 0.0
-        strings = [[p.rstrip("012") for word in words for p in word] for _, words in sentence_phones("\n\n".join(r.text for r in kept))]
+        strings = [
+            [p.rstrip("012") for word in words for p in word]
+            for _, words in sentence_phones("\n\n".join(r.text for r in kept))
+        ]
         diphones = {pair for string in strings for pair in zip(string, string[1:], strict=False)}
         return {"takes": len(kept), "minutes": sum(self._seconds[r.path] for r in kept) / 60, "diphones": len(diphones)}
 
@@ -110,12 +115,17 @@ class Folder:
             wave, rate = read_audio(upload)
         power = frames(wave, rate // 20, rate // 20).square().mean(1)
         faults = {
-            "It is clipped: move back from the microphone, or turn it down.": float((wave.abs() > 0.985).float().mean()) > 1e-4,
+            "It is clipped: move back from the microphone, or turn it down.": float((wave.abs() > 0.985).float().mean())
+            > 1e-4,
             "It is too quiet: come closer to the microphone, or turn it up.": float(wave.abs().max()) < 0.05,
-            "It is cut short: leave a moment of silence before and after you speak.": bool(power[[1, -2]].max() > 0.05 * power.max()),
+            "It is cut short: leave a moment of silence before and after you speak.": bool(
+                power[[1, -2]].max() > 0.05 * power.max()
+            ),
         }
         with self.lock:
-            numbers = [int(found[1]) for path in self.root.glob("takes/*") if (found := re.match(r"take_(\d+)", path.name))]
+            numbers = [
+                int(found[1]) for path in self.root.glob("takes/*") if (found := re.match(r"take_(\d+)", path.name))
+            ]
             name = f"takes/take_{max(numbers, default=0) + 1:04}"
             earlier = [r.id for r in self.corpus.recordings if r.text == text and r.id.startswith("takes/")]
             write_durably(self.inside(self.root / f"{name}.txt"), f"{text}\n".encode())
@@ -131,7 +141,9 @@ class Folder:
         """Change the edits, and perhaps other `files`, as one step that `undo` takes back."""
         with self.lock:
             paths = [self.inside(path) for path in (Edits.path(self.root), *files)]
-            before = {path.relative_to(self.root).as_posix(): read_text(path) if path.exists() else None for path in paths}
+            before = {
+                path.relative_to(self.root).as_posix(): read_text(path) if path.exists() else None for path in paths
+            }
             number = int(self.history()[-1].stem) + 1 if self.history() else 1
             write_durably(self.own / "undo" / f"{number:08}.json", json.dumps({"what": what, "files": before}).encode())
             try:

@@ -42,7 +42,11 @@ class System(BaseModel):
 
     @property
     def name(self) -> str:
-        settings = [self.method, *[f"rate {self.rate:g}"] * (self.rate != 1), *[f"pitch {self.pitch:+g}"] * (self.pitch != 0)]
+        settings = [
+            self.method,
+            *[f"rate {self.rate:g}"] * (self.rate != 1),
+            *[f"pitch {self.pitch:+g}"] * (self.pitch != 0),
+        ]
         return self.voice if self.voice == NATURAL else f"{self.voice}: {', '.join(settings)}"
 
 
@@ -57,7 +61,10 @@ class Design(BaseModel):
 def create_test(folder: Folder, design: Design) -> str:
     if design.kind == "ab" and len(design.systems) < 2:
         raise Error("A preference test needs two systems or more.")
-    size, has_natural = 3 if design.paragraphs and design.kind != "transcription" else 1, any(s.voice == NATURAL for s in design.systems)
+    size, has_natural = (
+        3 if design.paragraphs and design.kind != "transcription" else 1,
+        any(s.voice == NATURAL for s in design.systems),
+    )
     spoken = [r for r in recordings(folder).values() if r.id not in folder.corpus.edits.excluded and len(r.text) < 400]
     spoken.sort(key=lambda r: not (r.id in folder.takes and folder.takes[r.id].held_out))
     recorded = {recording.text for recording in spoken}
@@ -66,7 +73,9 @@ def create_test(folder: Folder, design: Design) -> str:
     elif design.kind == "transcription":
         sentences = unpredictable_sentences(design.items, seed=secrets.randbits(32))
     else:  # A voice would only play back the sentences that it was built from.
-        sentences = [text for text in reversed(built_in_script()) if text not in recorded] + unpredictable_sentences(300, long_words=True)
+        sentences = [text for text in reversed(built_in_script()) if text not in recorded] + unpredictable_sentences(
+            300, long_words=True
+        )
     if len(sentences) < design.items * size or (design.kind == "similarity" and not spoken):
         raise Error("There are too few recordings for this test. Record more, or ask for fewer items.")
     texts = [" ".join(sentences[size * item : size * (item + 1)]) for item in range(design.items)]
@@ -87,10 +96,24 @@ def create_test(folder: Folder, design: Design) -> str:
             waves = [natural(spoken[size * item : size * (item + 1)]) for item in range(design.items)]
         else:
             voice = folder.voice(system.voice)
-            waves = [s.audio for s in voice.synthesize_batch(texts, method=system.method, rate=system.rate, pitch=system.pitch, sample_rate=_RATE)]
+            waves = [
+                s.audio
+                for s in voice.synthesize_batch(
+                    texts, method=system.method, rate=system.rate, pitch=system.pitch, sample_rate=_RATE
+                )
+            ]
         audio.append([keep(wave) for wave in waves])
-    test = {"format": FORMAT, "name": design.name, "kind": design.kind, "systems": [system.name for system in design.systems]}
-    test |= {"texts": texts, "audio": audio, "reference": keep(natural(spoken[-2:])) if design.kind == "similarity" else None}
+    test = {
+        "format": FORMAT,
+        "name": design.name,
+        "kind": design.kind,
+        "systems": [system.name for system in design.systems],
+    }
+    test |= {
+        "texts": texts,
+        "audio": audio,
+        "reference": keep(natural(spoken[-2:])) if design.kind == "similarity" else None,
+    }
     write_durably(folder.own / "tests" / name / "test.json", json.dumps(test, indent=1).encode())
     return name
 
@@ -118,7 +141,9 @@ class ListeningTest:
             self.add({"listener": listener})
             self.listeners.append(listener)
         done = {row["item"] for row in self.answers if row["listener"] == listener}
-        planned = trials(self.design["kind"], len(self.design["systems"]), len(self.design["texts"]), self.listeners.index(listener))
+        planned = trials(
+            self.design["kind"], len(self.design["systems"]), len(self.design["texts"]), self.listeners.index(listener)
+        )
         return [trial for trial in planned if trial[0] not in done]
 
     def scores(self) -> list[Score]:
@@ -127,7 +152,10 @@ class ListeningTest:
             listener, item, (first, *rest), answer = (row[name] for name in ("listener", "item", "systems", "answer"))
             if self.design["kind"] == "ab":
                 share = {"A": 1.0, "B": 0.0, "same": 0.5}[answer]
-                found += [Score(listener, item, first, share, rest[0]), Score(listener, item, rest[0], 1 - share, first)]
+                found += [
+                    Score(listener, item, first, share, rest[0]),
+                    Score(listener, item, rest[0], 1 - share, first),
+                ]
             elif self.design["kind"] == "transcription":
                 said, heard = (_sounds(text) for text in (self.design["texts"][item], answer))
                 found.append(Score(listener, item, first, sum(blame(said, heard)) / max(len(said), 1)))
@@ -137,15 +165,34 @@ class ListeningTest:
 
     def results(self) -> dict[str, Any]:
         names, scores = self.design["systems"], self.scores()
-        values = {system: [score.value for score in scores if score.system == system] for system in sorted({s.system for s in scores})}
+        values = {
+            system: [score.value for score in scores if score.system == system]
+            for system in sorted({s.system for s in scores})
+        }
         means, p_values = {system: interval(own) for system, own in values.items()}, pairwise(scores, len(names))
         ranked = sorted(means, key=lambda system: means[system][0], reverse=self.design["kind"] != "transcription")
         grouped = groups(ranked, p_values)
         return {
-            "systems": [{"system": names[s], "mean": means[s][0], "interval": means[s][1], "count": len(values[s]), "group": grouped[s]} for s in ranked],
-            "pairs": [{"first": names[first], "second": names[second], "p": p} for (first, second), p in p_values.items()],
+            "systems": [
+                {
+                    "system": names[s],
+                    "mean": means[s][0],
+                    "interval": means[s][1],
+                    "count": len(values[s]),
+                    "group": grouped[s],
+                }
+                for s in ranked
+            ],
+            "pairs": [
+                {"first": names[first], "second": names[second], "p": p} for (first, second), p in p_values.items()
+            ],
             "ratings": [
-                {"listener": row["listener"], "text": self.design["texts"][row["item"]], "systems": " / ".join(names[s] for s in row["systems"]), "answer": row["answer"]}
+                {
+                    "listener": row["listener"],
+                    "text": self.design["texts"][row["item"]],
+                    "systems": " / ".join(names[s] for s in row["systems"]),
+                    "answer": row["answer"],
+                }
                 for row in self.answers
             ],
         }
@@ -162,7 +209,9 @@ def as_csv(rows: list[dict[str, Any]]) -> str:
     writer = csv.writer(output)
     writer.writerow(rows[0] if rows else ())
     for row in rows:
-        writer.writerow(f"'{v}" if isinstance(v, str) and v.lstrip()[:1] in ("=", "+", "-", "@") else v for v in row.values())
+        writer.writerow(
+            f"'{v}" if isinstance(v, str) and v.lstrip()[:1] in ("=", "+", "-", "@") else v for v in row.values()
+        )
     return "\ufeff" + output.getvalue()
 
 
@@ -181,7 +230,10 @@ def routes(folder: Folder) -> APIRouter:
     @router.get("")
     def listing() -> list[dict[str, Any]]:
         tests = {name: find(name) for name in all_tests()}
-        return [{"id": name, "name": t.design["name"], "kind": t.design["kind"], "ratings": len(t.answers)} for name, t in tests.items()]
+        return [
+            {"id": name, "name": t.design["name"], "kind": t.design["kind"], "ratings": len(t.answers)}
+            for name, t in tests.items()
+        ]
 
     @router.post("")
     def create(design: Design) -> dict[str, str]:
@@ -193,10 +245,17 @@ def routes(folder: Folder) -> APIRouter:
             test = find(name)
             pending, design = test.pending(listener), test.design
         item, systems = pending[0] if pending else (None, ())
-        return {"item": item, "left": len(pending), "reference": design["reference"], "audio": [design["audio"][s][item] for s in systems]}
+        return {
+            "item": item,
+            "left": len(pending),
+            "reference": design["reference"],
+            "audio": [design["audio"][s][item] for s in systems],
+        }
 
     @router.post("/{name}/answer")
-    def rate(name: str, listener: Listener, item: Annotated[int, Body()], answer: Annotated[str, Body(max_length=1000)]) -> None:
+    def rate(
+        name: str, listener: Listener, item: Annotated[int, Body()], answer: Annotated[str, Body(max_length=1000)]
+    ) -> None:
         with folder.lock:
             test = find(name)
             systems = dict(test.pending(listener)).get(item)
@@ -218,6 +277,10 @@ def routes(folder: Folder) -> APIRouter:
 
     @router.get("/{name}/{table}.csv")
     def spreadsheet(name: str, table: Literal["systems", "pairs", "ratings"]) -> Response:
-        return Response(as_csv(find(name).results()[table]), media_type="text/csv", headers={"Content-Disposition": f"attachment; filename={table}.csv"})
+        return Response(
+            as_csv(find(name).results()[table]),
+            media_type="text/csv",
+            headers={"Content-Disposition": f"attachment; filename={table}.csv"},
+        )
 
     return router

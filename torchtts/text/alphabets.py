@@ -7,9 +7,9 @@ from torchtts.errors import Error
 from torchtts.phones import SYMBOLS, VOWELS, Pronunciation
 
 _PAIRS = (
-    "aɪ AY aʊ AW eɪ EY oʊ OW əʊ OW ɔɪ OY tʃ CH dʒ JH ɜɹ ER ɜr ER ɑ AA ɒ AA a AA æ AE ʌ AH ə AH ɐ AH ɔ AO ɛ EH e EY ɚ ER "
-    "ɝ ER ɜ ER ɪ IH ɨ IH ᵻ IH i IY o OW ʊ UH u UW ʧ CH ʤ JH ʃ SH ʒ ZH θ TH ð DH ŋ NG ɹ R r R ɡ G g G j Y h HH ɾ T ʔ T "
-    "ɫ L ʍ W x K b B d D f F k K l L m M n N p P s S t T v V w W z Z"
+    "aɪ AY aʊ AW eɪ EY oʊ OW əʊ OW ɔɪ OY tʃ CH dʒ JH ɜɹ ER ɜr ER ɑ AA ɒ AA a AA æ AE ʌ AH ə AH ɐ AH ɔ AO ɛ EH e EY "
+    "ɚ ER ɝ ER ɜ ER ɪ IH ɨ IH ᵻ IH i IY o OW ʊ UH u UW ʧ CH ʤ JH ʃ SH ʒ ZH θ TH ð DH ŋ NG ɹ R r R ɡ G g G j Y h HH ɾ T "
+    "ʔ T ɫ L ʍ W x K b B d D f F k K l L m M n N p P s S t T v V w W z Z"
 ).split()
 _IPA = dict(zip(_PAIRS[::2], _PAIRS[1::2], strict=True))
 _SYMBOL = re.compile("|".join(_IPA) + "|.")

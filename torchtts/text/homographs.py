@@ -78,11 +78,31 @@ def _context(place: Occurrence) -> tuple[list[int], list[int]]:
     children = [place.tags[child][:2] for child, parent in enumerate(place.heads) if parent == place.index]
     past = "VBD" in place.tags[: place.index] or "VBD" in place.tags[place.index + 1 :]
     syntax = [
-        "", case, tag(0), tag(0)[:1], tag(-1), tag(1), word(-1), word(1), word(-2), word(2), word(-1)[-2:], word(1)[-2:],
-        f"{tag(-1)} {tag(0)}", f"{tag(0)} {tag(1)}", f"{tag(-1)} {tag(1)}", f"{tag(-2)} {tag(-1)}", f"{tag(1)} {tag(2)}",
-        f"{word(-2)} {word(-1)}", f"{word(1)} {word(2)}", f"{case} {tag(0)[:2]}", f"{past} {tag(0)[:1]}",
-        f"{place.tags[head][:2]} {head > place.index}" if head >= 0 else "root", "DT" in children, " ".join(children[:2]),
-    ]  # fmt: skip
+        "",
+        case,
+        tag(0),
+        tag(0)[:1],
+        tag(-1),
+        tag(1),
+        word(-1),
+        word(1),
+        word(-2),
+        word(2),
+        word(-1)[-2:],
+        word(1)[-2:],
+        f"{tag(-1)} {tag(0)}",
+        f"{tag(0)} {tag(1)}",
+        f"{tag(-1)} {tag(1)}",
+        f"{tag(-2)} {tag(-1)}",
+        f"{tag(1)} {tag(2)}",
+        f"{word(-2)} {word(-1)}",
+        f"{word(1)} {word(2)}",
+        f"{case} {tag(0)[:2]}",
+        f"{past} {tag(0)[:1]}",
+        f"{place.tags[head][:2]} {head > place.index}" if head >= 0 else "root",
+        "DT" in children,
+        " ".join(children[:2]),
+    ]
     nearest = sorted(range(len(place.forms)), key=lambda other: abs(other - place.index))[1:]
     topic = list(dict.fromkeys(place.forms[other].lower()[:6] for other in nearest if place.tags[other][0] in "NVJ"))
     return [code(str(item)) for item in syntax], ([code(item) for item in topic] + [0] * _TOPIC_WORDS)[:_TOPIC_WORDS]

@@ -42,7 +42,9 @@ def plain_characters(text: str) -> str:
 
 def hide_markdown(text: str) -> str:
     text = _HIDDEN.sub(lambda mark: (VOID if mark[0][0] in "`*\\" and len(mark[0]) < 3 else " ") * len(mark[0]), text)
-    return re.sub(r"&(?:amp|lt|gt|quot|nbsp|#39|apos);", lambda name: html.unescape(name[0]).ljust(len(name[0]), VOID), text)
+    return re.sub(
+        r"&(?:amp|lt|gt|quot|nbsp|#39|apos);", lambda name: html.unescape(name[0]).ljust(len(name[0]), VOID), text
+    )
 
 
 def _plain(char: str) -> str:

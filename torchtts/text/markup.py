@@ -88,5 +88,7 @@ def parse_xml(source: str, name: str, wrapper: str = "") -> Element:
         parser.Parse(data, True)
     except expat.ExpatError as error:
         problem = expat.ErrorString(error.code)
-        raise Error(f"{where(parser.ErrorByteIndex)}: {problem}. Close every element; write & as &amp; and < as &lt;.") from None
+        raise Error(
+            f"{where(parser.ErrorByteIndex)}: {problem}. Close every element; write & as &amp; and < as &lt;."
+        ) from None
     return next(child for child in stack[0].children if isinstance(child, Element))

@@ -56,7 +56,11 @@ def derive(word: str, known: Known, depth: int = 2) -> Pronunciation:
         if (len(word) > len(ending) + 3 or "'" in ending) and (phones := stem(ending)):
             return (*phones[: -1 if ending == "ly" and phones[-1] == "L" else None], *sound.split())
     for start, sound in _PREFIXES.items():
-        if word.startswith(start) and len(word) > len(start) + 4 and (phones := derive(word[len(start) :], known, depth - 1)):
+        if (
+            word.startswith(start)
+            and len(word) > len(start) + 4
+            and (phones := derive(word[len(start) :], known, depth - 1))
+        ):
             return (*sound.split(), *phones)
     for cut in sorted(range(4, len(word) - 3), key=lambda cut: abs(2 * cut - len(word))):
         if (first := known(word[:cut])) and (second := known(word[cut:])):

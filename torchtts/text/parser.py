@@ -33,7 +33,9 @@ class Parser(nn.Module):
 
     def encode(self, sentences: Sequence[Sequence[str]], tags: Sequence[Sequence[str]]) -> list[Tensor]:
         """Each sentence as (tokens, 2) indices of words and tags."""
-        pairs = [(code(f.lower()), _TAG_INDEX[t]) for s in zip(sentences, tags, strict=True) for f, t in zip(*s, strict=True)]
+        pairs = [
+            (code(f.lower()), _TAG_INDEX[t]) for s in zip(sentences, tags, strict=True) for f, t in zip(*s, strict=True)
+        ]
         codes, indices = torch.tensor(pairs, device="cpu").T.contiguous()
         found = torch.searchsorted(self.vocabulary, codes).clamp(max=VOCABULARY - 1)
         known = torch.where(self.vocabulary[found] == codes, found, VOCABULARY)

@@ -14,7 +14,7 @@ from torchtts.text.tokens import Token, scan
 def read(
     text: str, lexicon: Lexicon, *, ssml: bool = False, strict: bool = False, usual_f0: float = 150.0
 ) -> Iterator[Draft]:
-    """Sentences, lazily. Letters of other scripts bring a warning or, if `strict` and they are all there is, an error."""
+    """Sentences, lazily. Other scripts bring a warning or, if `strict` and nothing else is there, an error."""
     if ssml:
         from torchtts.text.ssml import SsmlReader
 
@@ -53,5 +53,7 @@ def _speakable(tokens: Iterable[Token], strict: bool) -> Iterator[Token]:
     if foreign:
         shown = "".join(foreign)[:40]
         if strict and not spoke:
-            raise Error(f'Nothing can be spoken: "{shown}" is not English. Write it in Latin letters, or use a lexicon.')
+            raise Error(
+                f'Nothing can be spoken: "{shown}" is not English. Write it in Latin letters, or use a lexicon.'
+            )
         warn(f'Left out characters that are not English: "{shown}".')

@@ -101,4 +101,6 @@ def _tone(sentence: Sentence) -> str:
     return "yes-no"
 
 
-_AUXILIARIES = frozenset("am is are was were do does did has have had can could will would shall should may might".split())
+_AUXILIARIES = frozenset(
+    "am is are was were do does did has have had can could will would shall should may might".split()
+)

@@ -16,12 +16,28 @@ from torchtts.phones import PHONES, VOWELS, Pronunciation
 
 _REACH = 4
 # Each template is the n-gram between two offsets.
-_SPANS = [(0, 0), (-1, 0), (0, 1), (-1, 1), (-2, 0), (0, 2), (-2, 1), (-1, 2), (-2, 2), (0, 3), (-3, 0), (-1, 4), (-4, 1)]
+_SPANS = [
+    (0, 0),
+    (-1, 0),
+    (0, 1),
+    (-1, 1),
+    (-2, 0),
+    (0, 2),
+    (-2, 1),
+    (-1, 2),
+    (-2, 2),
+    (0, 3),
+    (-3, 0),
+    (-1, 4),
+    (-4, 1),
+]
 
 
 def window_features(sequences: Sequence[Sequence[int]]) -> Tensor:
     """(symbols of all the sequences, templates). Symbols are positive."""
-    flat = np.array([symbol for sequence in sequences for symbol in (*[0] * _REACH, *sequence)] + [0] * _REACH, np.int64)
+    flat = np.array(
+        [symbol for sequence in sequences for symbol in (*[0] * _REACH, *sequence)] + [0] * _REACH, np.int64
+    )
     here = np.flatnonzero(flat)
     return conjoin([[flat[here + step] for step in range(low, high + 1)] for low, high in _SPANS])
 
@@ -38,13 +54,30 @@ def stress_features(words: Sequence[Sequence[int]]) -> Tensor:
         padded = [0, 0, 0, *phones, 0, 0, 0]
         vowels = [0, *(phones[place] for place in places), 0]
         for number, place in enumerate(places):
-            rows.append((number, len(places) - number, *vowels[number : number + 3], padded[place + 2], *padded[place + 4 : place + 6], *padded[3:6], *padded[-7:-3]))
+            rows.append(
+                (
+                    number,
+                    len(places) - number,
+                    *vowels[number : number + 3],
+                    padded[place + 2],
+                    *padded[place + 4 : place + 6],
+                    *padded[3:6],
+                    *padded[-7:-3],
+                )
+            )
     if not rows:
         return torch.zeros(0, 1, dtype=torch.long, device="cpu")
     first, last, before, own, after, left, right, further, *rest = np.array(rows, np.int64).T
     start, end = rest[:3], rest[3:]
     return conjoin(
-        [(own,), (own, first, last), (before, own, after), (left, own, right), (own, right, further, last), (own, after, last)]
+        [
+            (own,),
+            (own, first, last),
+            (before, own, after),
+            (left, own, right),
+            (own, right, further, last),
+            (own, after, last),
+        ]
         + [(last, *end[-size:]) for size in (1, 2, 3, 4)]
         + [(first, *start[:size]) for size in (2, 3)]
     )
@@ -63,7 +96,10 @@ class Spelling:
     def load(cls, path: Path) -> "Spelling":
         try:
             tensors = load_file(path)
-            return cls(tensors["chunks"], *(LogLinear.unpacked(tensors, f"{name}.") for name in ("sounds", "stress", "boundaries")))
+            return cls(
+                tensors["chunks"],
+                *(LogLinear.unpacked(tensors, f"{name}.") for name in ("sounds", "stress", "boundaries")),
+            )
         except (OSError, KeyError, SafetensorError) as error:
             raise Error(f"{path} is not a letter-to-sound model. Train one with python -m recipes.spelling.") from error
 

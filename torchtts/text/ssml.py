@@ -49,7 +49,9 @@ class SsmlReader:
                 span = node.places[token.span[0]], node.places[token.span[1]]
                 yield replace(token, span=span, style=style, accent=token.accent if accent is None else accent)
         elif node.name == "break":
-            yield Token("break", "" if "time" in node.attributes else node.attributes.get("strength", ""), seconds=_pause(node))
+            yield Token(
+                "break", "" if "time" in node.attributes else node.attributes.get("strength", ""), seconds=_pause(node)
+            )
         elif node.name == "mark":
             yield Token("mark", _required(node, "name"))
         elif node.name in ("sub", "phoneme", "say-as") and (tokens := self._replacement(node)) is not None:
@@ -101,7 +103,9 @@ class SsmlReader:
             elif name == "volume" and unit in ("%", ""):
                 volume = volume * (1 + amount / 100) if signed else amount / 100
             elif name in ("rate", "pitch", "volume"):
-                raise Error(f'{node.where}: cannot read {name}="{value}". Write rate="80%", pitch="+2st" or volume="-6dB".')
+                raise Error(
+                    f'{node.where}: cannot read {name}="{value}". Write rate="80%", pitch="+2st" or volume="-6dB".'
+                )
             else:
                 self._warn(node, f"<prosody {name}> is not supported.")
         held = Style(max(0.5, min(rate, 3.0)), max(-12.0, min(pitch, 12.0)), max(0.0, min(volume, 4.0)))
@@ -139,7 +143,11 @@ def _pause(node: Element) -> float:
 
 
 def _say_as(kind: str, form: str, text: str) -> str | None:
-    if kind in ("characters", "spell-out", "verbatim", "letters", "digits") and fold(text).isascii() and len(fold(text)) >= len(text):
+    if (
+        kind in ("characters", "spell-out", "verbatim", "letters", "digits")
+        and fold(text).isascii()
+        and len(fold(text)) >= len(text)
+    ):
         return " ".join(read_address(char) if not char.isalpha() else char.upper() for char in fold(text))
     if kind == "telephone" and re.fullmatch(r"[\d\s()+.-]+", text):
         return read_telephone(text)
@@ -147,7 +155,12 @@ def _say_as(kind: str, form: str, text: str) -> str | None:
         fields = re.findall(r"\d+", text)
         order = form or ("ymd" if len(fields[0]) == 4 else "mdy")[: len(fields)]
         parts = dict(zip(order, fields, strict=False))
-        if len(order) != len(fields) or len(parts) != len(fields) or set(order) - set("ymd") or not 0 < int(parts.get("m", 1)) < 13:
+        if (
+            len(order) != len(fields)
+            or len(parts) != len(fields)
+            or set(order) - set("ymd")
+            or not 0 < int(parts.get("m", 1)) < 13
+        ):
             return None
         if "m" in parts and "d" in parts:
             return read_date(int(parts["m"]), int(parts["d"]), parts.get("y", ""))

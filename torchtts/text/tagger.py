@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from functools import cache, lru_cache
 
 import numpy as np
-import torch
 from safetensors.torch import load_file
 from torch import Tensor
 

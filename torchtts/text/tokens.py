@@ -65,7 +65,11 @@ def scan(text: str, lexicon: Lexicon, offset: int = 0) -> Iterator[Token]:
 def _read(text: str, start: int, lexicon: Lexicon) -> tuple[list[Token], int]:
     if entry := lexicon.match(text, start):
         alias, phones = lexicon.entry(entry[0])
-        tokens = list(scan(alias, Lexicon())) if alias else [Token("word", entry[0].lower(), written=entry[0], phones=phones)]
+        tokens = (
+            list(scan(alias, Lexicon()))
+            if alias
+            else [Token("word", entry[0].lower(), written=entry[0], phones=phones)]
+        )
         return _with_ending(tokens, entry, None)
     if (match := _ORDINARY.match(text, start)) and match[0] not in _SPECIAL and (reading := words.word.read(match)):
         return spoken_tokens(reading, (0, 0)), match.end()

@@ -16,18 +16,25 @@ from torchtts.prosody.script import Script, halves, write_script
 from torchtts.training.fit import fit
 
 _PHONES_A_STEP = 1500
-C=dict(steps=550,epochs=30,lr=6e-3,decay=0.1,f0=3.0,dur=1.0)
+C = dict(steps=550, epochs=30, lr=6e-3, decay=0.1, f0=3.0, dur=1.0)
 _TRUE_FEEDBACK = 0.1  # The share of the steps in the first phase.
 
 
 def as_predicted(takes: Sequence[Take], phrasing: Phrasing) -> list[Take]:
     """With the accents and tones that speaking would give them, so that the model learns from what it will be asked."""
-    blank = [replace(t.sentence, words=[replace(w, accent=None, boundary=None, origin="") for w in t.sentence.words]) for t in takes]
+    blank = [
+        replace(t.sentence, words=[replace(w, accent=None, boundary=None, origin="") for w in t.sentence.words])
+        for t in takes
+    ]
     return [replace(take, sentence=sentence) for take, sentence in zip(takes, phrasing(blank), strict=True)]
 
 
 def train_acoustic(
-    takes: Sequence[Take], acoustics: Sequence[Tensor], device: torch.device, logs: Path | None, start: Mapping[str, Tensor] | None
+    takes: Sequence[Take],
+    acoustics: Sequence[Tensor],
+    device: torch.device,
+    logs: Path | None,
+    start: Mapping[str, Tensor] | None,
 ) -> AcousticModel:
     """`acoustics` are each take's (half-phones, `ACOUSTICS`). `start` is another voice's models, to begin from."""
     torch.manual_seed(0)
@@ -40,7 +47,7 @@ def train_acoustic(
         wanted = (ragged.pad([acoustics[i] for i in group])[0].to(device) - model.mean) / model.scale
         weights = halves(ragged.pad([takes[i].misfit.isfinite().float() for i in group])[0]).to(device)
         batches.append((write_script([takes[i].sentence for i in group], device), wanted, weights))
-    steps = min(C['steps'], max(C['epochs'] * len(batches), 60))
+    steps = min(C["steps"], max(C["epochs"] * len(batches), 60))
 
     def loss(step: int, chance: torch.Generator) -> Tensor:
         script, wanted, weights = batches[int(torch.randint(len(batches), (), generator=chance))]
@@ -50,10 +57,12 @@ def train_acoustic(
         # The spectrum fills most of the vector, so the likelihood alone would slight the prosody.
         errors = (mixture.mean - wanted).square()
         voiced = wanted[..., VOICING] * model.scale[VOICING] + model.mean[VOICING]
-        prosody = C['f0'] * errors[..., LOG_F0].sum(-1).clamp(max=8) * (0.2 + voiced) + C['dur'] * errors[..., LOG_DURATION]
+        prosody = (
+            C["f0"] * errors[..., LOG_F0].sum(-1).clamp(max=8) * (0.2 + voiced) + C["dur"] * errors[..., LOG_DURATION]
+        )
         return ((prosody - mixture.log_prob(noisy)) * weights).sum() / (2 * _PHONES_A_STEP)
 
-    fit(model, loss, steps, "HME", logs, C['lr'], C['decay'])
+    fit(model, loss, steps, "HME", logs, C["lr"], C["decay"])
     if logs:
         _log_f0(model, *batches[-1][:2], logs)
     return model.requires_grad_(False).cpu()
@@ -69,6 +78,8 @@ def _log_f0(model: AcousticModel, script: Script, wanted: Tensor, logs: Path) ->
         for row, length in enumerate(script.lengths[:4].tolist()):
             picture = torch.ones(3, 160, 16 * length)
             for track, channels in ((wanted, slice(0, 3)), (predicted, slice(1, 3))):
-                line = torch.nn.functional.interpolate(track[row, : 2 * length, LOG_F0].reshape(1, 1, -1).cpu(), scale_factor=4, mode="linear")
+                line = torch.nn.functional.interpolate(
+                    track[row, : 2 * length, LOG_F0].reshape(1, 1, -1).cpu(), scale_factor=4, mode="linear"
+                )
                 picture[channels] *= (torch.arange(160)[:, None] - (80 - 20 * line[0])).abs().sub(0.5).clamp(0, 1)
             writer.add_image(f"f0/{row}", picture)

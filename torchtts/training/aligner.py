@@ -41,7 +41,9 @@ def train_aligner(
     def sample(most: float) -> list[int]:
         return order[: 1 + sum(total < most for total in minutes)]
 
-    estimate({i: _states(statics[i], start[i]) if start else _spread(statics[i], transcripts[i]) for i in sample(20)}, 1, 1)
+    estimate(
+        {i: _states(statics[i], start[i]) if start else _spread(statics[i], transcripts[i]) for i in sample(20)}, 1, 1
+    )
     for mixtures, stride, most in progress(_PASSES[4 if start else 0 :], "Training the aligner"):
         chosen = sample(most)
         priors = priors or (PRIORS if stride == 1 else {})

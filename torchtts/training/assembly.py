@@ -21,17 +21,26 @@ from torchtts.training.sounds import Sounds, to_pcm
 _VOWEL_RMS = 0.1
 
 
-def judge(checked: Checked, sounds: Sounds, transcripts: Sequence[Transcript], alignments: Sequence[Alignment | None]) -> list[Verdict]:
+def judge(
+    checked: Checked, sounds: Sounds, transcripts: Sequence[Transcript], alignments: Sequence[Alignment | None]
+) -> list[Verdict]:
     """What the screening says of each recording, except that the user's corrections and bans win."""
-    last_levels = [float((pcm[-sounds.sample_rate // 50 :] / 32768).square().mean().sqrt()) / LOUD_RMS for pcm in sounds.pcm]
-    automatic = [None if recording.labels else item for recording, item in zip(sounds.recordings, alignments, strict=True)]
+    last_levels = [
+        float((pcm[-sounds.sample_rate // 50 :] / 32768).square().mean().sqrt()) / LOUD_RMS for pcm in sounds.pcm
+    ]
+    automatic = [
+        None if recording.labels else item for recording, item in zip(sounds.recordings, alignments, strict=True)
+    ]
     surveyed = [checked.sounds[recording.id] for recording in sounds.recordings]
     verdicts = screen(automatic, [transcript.sentence for transcript in transcripts], surveyed, last_levels)
     for index, (recording, alignment) in enumerate(zip(sounds.recordings, alignments, strict=True)):
         if alignment is None:
             continue
         if recording.labels or verdicts[index].left_out:
-            verdicts[index] = Verdict("" if recording.labels else verdicts[index].left_out, torch.zeros(len(alignment.phones), dtype=torch.bool))
+            verdicts[index] = Verdict(
+                "" if recording.labels else verdicts[index].left_out,
+                torch.zeros(len(alignment.phones), dtype=torch.bool),
+            )
         for start, end in checked.corpus.edits.banned.get(recording.id, ()):
             edges = alignment.edges + recording.offset
             verdicts[index].banned |= (edges[:-1] < end - 0.006) & (edges[1:] > start + 0.006)
@@ -46,7 +55,9 @@ def starts(lengths: Sequence[int], sample_rate: int) -> list[int]:
     for length in lengths:
         places.append(places[-1] + length + 2 * gap)
     if places[-1] > MOST_SAMPLES:
-        raise Error(f"A voice at {sample_rate} Hz holds at most {MOST_SAMPLES / sample_rate / 3600:.0f} hours. Use fewer recordings.")
+        raise Error(
+            f"A voice at {sample_rate} Hz holds at most {MOST_SAMPLES / sample_rate / 3600:.0f} hours. Use less."
+        )
     return places
 
 
@@ -63,10 +74,21 @@ def assemble(
     audio, takes = torch.zeros(places[-1], dtype=torch.int16), []
     for index, (recording, pcm, alignment) in enumerate(zip(sounds.recordings, sounds.pcm, alignments, strict=True)):
         verdict = verdicts[index]
-        take = Take(recording.id, recording.text, places[index], len(pcm), recording.offset, recording.held_out, verdict.left_out, marks=marks[index])
+        take = Take(
+            recording.id,
+            recording.text,
+            places[index],
+            len(pcm),
+            recording.offset,
+            recording.held_out,
+            verdict.left_out,
+            marks=marks[index],
+        )
         if alignment:
             misfit = alignment.misfit.masked_fill(verdict.banned, torch.inf)
-            take = replace(take, sentence=as_said(transcripts[index].sentence, alignment), edges=alignment.edges, misfit=misfit)
+            take = replace(
+                take, sentence=as_said(transcripts[index].sentence, alignment), edges=alignment.edges, misfit=misfit
+            )
         if inverted is not None:
             wave = pcm / 32768
             pcm = to_pcm(wave * (_vowel_gain(wave, alignment, sounds.sample_rate) * (-1 if inverted[index] else 1)))

@@ -90,7 +90,15 @@ def build(
             checked.corpus = checked.corpus.holding_out(holdout)
             for message in checked.warnings():
                 warn(message)
-            manifest = Manifest(sample_rate or checked.sample_rate, 0, 0.0, names, key, about=corpus.about, lexicon=corpus.lexicon.entries)
+            manifest = Manifest(
+                sample_rate or checked.sample_rate,
+                0,
+                0.0,
+                names,
+                key,
+                about=corpus.about,
+                lexicon=corpus.lexicon.entries,
+            )
             with torch.random.fork_rng(devices=[]), torch.enable_grad():
                 _run(checked, manifest, place, work, output)
             ranks.gather(None)
@@ -99,7 +107,9 @@ def build(
                 _log_sample(voice, work.logs)
             return voice
     except OSError as error:
-        raise Error(f"Cannot build {output}: {error.strerror or error}. Mend that and build again to resume.") from error
+        raise Error(
+            f"Cannot build {output}: {error.strerror or error}. Mend that and build again to resume."
+        ) from error
 
 
 def _run(checked: Checked, manifest: Manifest, device: torch.device, work: Workspace, output: Path) -> None:
@@ -120,7 +130,11 @@ def _run(checked: Checked, manifest: Manifest, device: torch.device, work: Works
     if not used:
         raise nothing_usable(replace(corpus, skipped=corpus.skipped | {take.id: take.left_out for take in takes}))
 
-    manifest.samples, manifest.usual_f0, manifest.rule_probabilities = len(audio), 1 / marker["usual_period"], aligner["priors"]
+    manifest.samples, manifest.usual_f0, manifest.rule_probabilities = (
+        len(audio),
+        1 / marker["usual_period"],
+        aligner["priors"],
+    )
     measures = measure_used(manifest, takes, audio)
     expected = [transcripts[index].sentence for index in used]
     models = train_models(manifest, [takes[i] for i in used], [keys[i] for i in used], expected, measures, device, work)
@@ -154,9 +168,13 @@ def _report(checked: Checked, takes: Sequence[Take], verdicts: Sequence[Verdict]
         "used": [take.id for take in takes if take.is_used],
         "held_out": [take.id for take in takes if take.held_out],
         "skipped": [{"id": name, "reason": reason} for name, reason in skipped.items()],
-        "partly_used": [{"id": t.id, "reason": "; ".join(v.notes)} for t, v in zip(takes, verdicts, strict=True) if v.notes],
+        "partly_used": [
+            {"id": t.id, "reason": "; ".join(v.notes)} for t, v in zip(takes, verdicts, strict=True) if v.notes
+        ],
         "guessed": [{"word": word, "phones": phones} for word, phones in checked.guessed().items()],
-        "confidence": [{"id": t.id, "confidence": round(float(confidence(t.misfit).mean()), 3)} for t in takes if len(t.misfit)],
+        "confidence": [
+            {"id": t.id, "confidence": round(float(confidence(t.misfit).mean()), 3)} for t in takes if len(t.misfit)
+        ],
         "cuts": [{"id": name, "confidence": value} for name, value in checked.cut_confidence.items()],
         "warnings": checked.warnings(),
     }
@@ -173,14 +191,18 @@ def _check_output(output: Path, corpus: Corpus) -> None:
 
 def _is_voice(folder: Path) -> bool:
     """Even a damaged one."""
-    return (folder / "voice.json").is_file() and any((folder / f"{name}.safetensors").is_file() for name in ("models", "labels"))
+    return (folder / "voice.json").is_file() and any(
+        (folder / f"{name}.safetensors").is_file() for name in ("models", "labels")
+    )
 
 
 def _key(corpus: Corpus, *settings: object) -> str:
     contents = cache(file_digest)
     recordings = [(r.id, r.text, contents(r.path), r.start, r.end, r.held_out) for r in corpus.recordings]
     corrections = {name: contents(path) for name, path in corpus.corrections.items()}
-    return digest(recordings, corrections, corpus.skipped, corpus.lexicon.entries, asdict(corpus.edits), corpus.about, settings)
+    return digest(
+        recordings, corrections, corpus.skipped, corpus.lexicon.entries, asdict(corpus.edits), corpus.about, settings
+    )
 
 
 def _is_current(output: Path, key: str) -> bool:

@@ -54,7 +54,9 @@ class Material:
         return self.by_phone(lambda script: script["phone"])
 
 
-def grow_trees(prefix: str, inputs: Tensor, members: Sequence[Tensor], values: Callable[[int], Tensor], weights: Tensor, leaf: int) -> Result:
+def grow_trees(
+    prefix: str, inputs: Tensor, members: Sequence[Tensor], values: Callable[[int], Tensor], weights: Tensor, leaf: int
+) -> Result:
     """A CART for each kind, as the tensors of `Trees`.
 
     `members` are each kind's rows of `inputs`, and `values(kind)` has a row of outputs for every input. Splits reduce
@@ -88,7 +90,9 @@ def _members(kinds: Tensor, count: int) -> list[Tensor]:
 
 def train_durations(material: Material) -> Result:
     seconds = material.acoustics[..., LOG_DURATION].exp().mean(1, keepdim=True)
-    return grow_trees("durations.", material.questions, _members(material.phones, len(PHONES)), lambda _: seconds, torch.ones(1), 15)
+    return grow_trees(
+        "durations.", material.questions, _members(material.phones, len(PHONES)), lambda _: seconds, torch.ones(1), 15
+    )
 
 
 def train_frames(material: Material) -> Result:
@@ -104,14 +108,24 @@ def train_frames(material: Material) -> Result:
 
 
 def train_clusters(material: Material) -> Result:
-    by_kind, by_phone = _members(material.by_phone(cluster_kinds), 8 * len(PHONES)), _members(material.phones, len(PHONES))
+    by_kind, by_phone = (
+        _members(material.by_phone(cluster_kinds), 8 * len(PHONES)),
+        _members(material.phones, len(PHONES)),
+    )
     own = {kind: rows for kind, rows in enumerate(by_kind) if len(rows)}
     weights = 1 / material.acoustics.flatten(0, 1).std(0).clamp(min=1e-3)
     members = [rows for rows in own.values() for _ in range(2)]
-    model = grow_trees("clusters.", material.questions, members, lambda kind: material.acoustics[:, kind % 2], weights, 14)
+    model = grow_trees(
+        "clusters.", material.questions, members, lambda kind: material.acoustics[:, kind % 2], weights, 14
+    )
     # A tag that the voice lacks falls back on the nearest tag of its phone.
-    stand_in = [min(own, key=lambda other: (other // 8 != kind // 8, other // 4 != kind // 4, abs(other - kind))) for kind in range(8 * len(by_phone))]
-    model["clusters.roots"] = model["clusters.roots"].view(-1, 2)[[list(own).index(kind) for kind in stand_in]].flatten()
+    stand_in = [
+        min(own, key=lambda other: (other // 8 != kind // 8, other // 4 != kind // 4, abs(other - kind)))
+        for kind in range(8 * len(by_phone))
+    ]
+    model["clusters.roots"] = (
+        model["clusters.roots"].view(-1, 2)[[list(own).index(kind) for kind in stand_in]].flatten()
+    )
     return model
 
 
@@ -123,11 +137,16 @@ def train_codebook(material: Material) -> Result:
     for script in material.scripts:
         own, mask = slice(done, done := done + 2 * int(script.lengths.sum())), halves(script.mask)
         places = word_places(script, torch.zeros(mask.shape).masked_scatter(mask, duration[own]))[0][mask]
-        speech, opens = halves(script["phone"] > 0)[mask], halves(script["edge"] % 2 == 1)[mask] & (torch.arange(len(places)) % 2 == 0)
+        speech, opens = (
+            halves(script["phone"] > 0)[mask],
+            halves(script["edge"] % 2 == 1)[mask] & (torch.arange(len(places)) % 2 == 0),
+        )
         word = ((opens & speech).cumsum(0) - 1)[speech]
         points = torch.arange(int(word[-1]) + 1)[:, None] + torch.linspace(0.02, 0.98, POINTS)
         log_f0 = material.acoustics.flatten(0, 1)[own, LOG_F0][speech].flatten()
-        contours.append(torch.from_numpy(np.interp(points, (word[:, None] + places[speech].double()).flatten(), log_f0)).float())
+        contours.append(
+            torch.from_numpy(np.interp(points, (word[:, None] + places[speech].double()).flatten(), log_f0)).float()
+        )
     wanted = torch.cat(contours)
     starts = material.by_phone(lambda script: (script["edge"] % 2 == 1) & (script["phone"] > 0))
     asks = material.by_phone(lambda script: script["boundary"] == BOUNDARIES.index("H-H%"))[starts]
@@ -145,7 +164,10 @@ def train_codebook(material: Material) -> Result:
 def train_bins(material: Material) -> Result:
     features, model = material.by_phone(symbolic_features)[:_MOST_PHONES], {}
     acoustics = material.acoustics[:_MOST_PHONES]
-    for name, values in (("duration", acoustics[..., LOG_DURATION].mean(1)), ("f0", acoustics[..., LOG_F0].mean((1, 2)))):
+    for name, values in (
+        ("duration", acoustics[..., LOG_DURATION].mean(1)),
+        ("f0", acoustics[..., LOG_F0].mean((1, 2))),
+    ):
         bins = torch.bucketize(values, values.quantile(torch.arange(1, _BINS) / _BINS))
         model |= train_classifier(features, bins, _BINS, iterations=20).packed(f"bins.{name}.")
         model[f"bins.{name}.centres"] = values.quantile((torch.arange(_BINS) + 0.5) / _BINS)

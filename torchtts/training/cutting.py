@@ -29,18 +29,26 @@ def cut_long_recordings(checked: Checked, work: Workspace) -> Checked:
     pieces, skipped, confidences = {}, dict(corpus.skipped), {}
     for recording, result in zip(long, results, strict=True):
         pieces[recording.id] = []
-        for number, (text, cut) in enumerate(zip(_texts(checked.utterances[recording.id]), result["cuts"], strict=True), 1):
+        for number, (text, cut) in enumerate(
+            zip(_texts(checked.utterances[recording.id]), result["cuts"], strict=True), 1
+        ):
             name = f"{recording.id}_{number:04}"
             span = corpus.edits.cuts.get(name) or (cut and cut[:2])
             if name in corpus.edits.excluded or not span:
                 skipped[name] = "excluded by hand" if span else f'"{text[:60]}" was not found in {recording.path.name}'
             else:
-                pieces[recording.id].append(corpus.edited(Recording(name, recording.path, text, span[0], span[1], span[0])))
+                pieces[recording.id].append(
+                    corpus.edited(Recording(name, recording.path, text, span[0], span[1], span[0]))
+                )
                 confidences[name] = cut[2] if cut else 1.0
     short = check(replace(corpus, recordings=[piece for group in pieces.values() for piece in group], skipped=skipped))
     sounds = {name: sound for name, sound in checked.sounds.items() if name not in pieces} | short.sounds
     recordings = [piece for r in corpus.recordings for piece in pieces.get(r.id, [r]) if piece.id in sounds]
-    listed = {piece: words for name, text in corpus.listed.items() for piece, words in ([(p.id, p.text) for p in pieces[name]] if name in pieces else [(name, text)])}
+    listed = {
+        piece: words
+        for name, text in corpus.listed.items()
+        for piece, words in ([(p.id, p.text) for p in pieces[name]] if name in pieces else [(name, text)])
+    }
     utterances = checked.utterances | short.utterances
     whole = replace(short.corpus, recordings=recordings, listed=listed)
     return Checked(whole, sounds, {name: utterances[name] for name in sounds}, confidences)
@@ -53,16 +61,28 @@ def _texts(utterance: Utterance) -> list[str]:
 
 
 def _find(recordings: list[Recording], checked: Checked) -> list[Result]:
-    chapters = [Chapter(_cepstra(r, checked.sounds[r.id].seconds), checked.utterances[r.id].sentences) for r in progress(recordings, "Listening")]
+    chapters = [
+        Chapter(_cepstra(r, checked.sounds[r.id].seconds), checked.utterances[r.id].sentences)
+        for r in progress(recordings, "Listening")
+    ]
     normalise = Normaliser([part for chapter in chapters for part in chapter.static.split(2000)])
     aligner, cost = load_aligner(embedded().models), FIRST_COST
     # The embedded voice's models find enough sentences to learn this speaker from, who then finds the rest.
     for is_last in progress((False, False, True), "Finding sentences"):
-        sample = chapters if is_last else [replace(c, static=c.static[: max(120_000 // len(chapters), 24_000)]) for c in chapters[:12]]
+        sample = (
+            chapters
+            if is_last
+            else [replace(c, static=c.static[: max(120_000 // len(chapters), 24_000)]) for c in chapters[:12]]
+        )
         find_sentences(sample, aligner, normalise, cost)
         found = [(chapter, item) for chapter in sample for item in chapter.found.values()]
         if len(found) >= 20 and not is_last:
-            features = torch.cat([normalise(c.static[item.frames[0] : item.frames[-1] + 1])[item.frames - item.frames[0]] for c, item in found])
+            features = torch.cat(
+                [
+                    normalise(c.static[item.frames[0] : item.frames[-1] + 1])[item.frames - item.frames[0]]
+                    for c, item in found
+                ]
+            )
             models = torch.cat([item.models for _, item in found])
             aligner.estimate(features, models, 1)
             usual = float((scores := aligner(features)).amax(1).sub(scores.gather(1, models[:, None])[:, 0]).mean())
@@ -73,9 +93,17 @@ def _find(recordings: list[Recording], checked: Checked) -> list[Result]:
 def _cuts(chapter: Chapter) -> list[list[float] | None]:
     """Each sentence's start, end and confidence, with a margin that never reaches its neighbours."""
     spans = list(chapter.found.values())
-    middles = [0.0, *((a.end + b.start) / 2 for a, b in zip(spans, spans[1:], strict=False)), len(chapter.static) * FRAME]
+    middles = [
+        0.0,
+        *((a.end + b.start) / 2 for a, b in zip(spans, spans[1:], strict=False)),
+        len(chapter.static) * FRAME,
+    ]
     cuts = {
-        index: [round(max(item.start - _MARGIN, middles[n]), 3), round(min(item.end + _MARGIN, middles[n + 1]), 3), round(float(confidence(torch.tensor(item.misfit))), 3)]
+        index: [
+            round(max(item.start - _MARGIN, middles[n]), 3),
+            round(min(item.end + _MARGIN, middles[n + 1]), 3),
+            round(float(confidence(torch.tensor(item.misfit))), 3),
+        ]
         for n, (index, item) in enumerate(chapter.found.items())
     }
     return [cuts.get(index) for index in range(len(chapter.sentences))]

@@ -11,7 +11,14 @@ from torch import Tensor
 
 from torchtts import ranks
 from torchtts.annotation import pitch
-from torchtts.annotation.alignment import Alignment, Normaliser, PrincipalComponents, WordGraph, find_paths, load_aligner
+from torchtts.annotation.alignment import (
+    Alignment,
+    Normaliser,
+    PrincipalComponents,
+    WordGraph,
+    find_paths,
+    load_aligner,
+)
 from torchtts.annotation.label_files import Labels
 from torchtts.annotation.variants import PRIORS, Transcript
 from torchtts.files import EMBEDDED
@@ -51,7 +58,10 @@ class Labeller:
     def align(self, transcripts: Sequence[Transcript]) -> tuple[list[Alignment | None], Result]:
         """Each recording's alignment, or None where the text cannot fit, and the aligner."""
         sounds = self.sounds
-        keys = [key + digest([[asdict(v) for v in word] for word in t.variants]) for key, t in zip(sounds.keys, transcripts, strict=True)]
+        keys = [
+            key + digest([[asdict(v) for v in word] for word in t.variants])
+            for key, t in zip(sounds.keys, transcripts, strict=True)
+        ]
 
         @cache
         def normaliser() -> Normaliser:
@@ -65,14 +75,19 @@ class Labeller:
             graphs = [WordGraph.of(transcripts[index], model["priors"]) for index in missing]
             statics = [sounds.cepstra[index] for index in missing]
             paths = find_paths(load_aligner(model).to(self.device), statics, graphs, normaliser(), step="Aligning")
-            return [vars(graph.read(*path)) if len(path[0]) else {"failed": True} for graph, path in zip(graphs, paths, strict=True)]
+            return [
+                vars(graph.read(*path)) if len(path[0]) else {"failed": True}
+                for graph, path in zip(graphs, paths, strict=True)
+            ]
 
         results = self.work.each("alignments", [digest(key, model_key) for key in keys], compute)
         alignments = [None if "failed" in result else Alignment(**result) for result in results]
         for index, recording in enumerate(sounds.recordings):
             if recording.labels:
                 labels = Labels.load(recording.labels)
-                alignments[index] = labels.alignment(transcripts[index], str(recording.labels), recording.offset, sounds.seconds(index))
+                alignments[index] = labels.alignment(
+                    transcripts[index], str(recording.labels), recording.offset, sounds.seconds(index)
+                )
         return alignments, model
 
     def mark(self, *, neural: bool = True) -> tuple[list[Tensor], list[bool], Result]:
@@ -91,7 +106,9 @@ class Labeller:
 
         def compute(missing: list[int]) -> list[Result]:
             lengths, budget = [len(sounds.pcm[index]) for index in missing], _MARKED_AT_ONCE * sounds.sample_rate
-            return ranks.share_by_length(lambda group: mark_group([missing[i] for i in group]), lengths, budget, "Marking pitch")
+            return ranks.share_by_length(
+                lambda group: mark_group([missing[i] for i in group]), lengths, budget, "Marking pitch"
+            )
 
         results = self.work.each("pitch marks", [digest(key, model_key) for key in sounds.keys], compute)
         return [result["marks"] for result in results], [result["inverted"] for result in results], model
@@ -101,7 +118,9 @@ class Labeller:
 
     def _aligner(self, transcripts: Sequence[Transcript], normalise: Normaliser) -> Result:
         if voice := self._borrowed():
-            return with_prefix(voice.models, "aligner.") | {"priors": voice.manifest.rule_probabilities if self.voice else PRIORS}
+            return with_prefix(voice.models, "aligner.") | {
+                "priors": voice.manifest.rule_probabilities if self.voice else PRIORS
+            }
         from torchtts.training.aligner import train_aligner
 
         statics = [self.sounds.cepstra[index] for index in self.sounds.trainable]
@@ -116,7 +135,11 @@ class Labeller:
         sounds = self.sounds
         order = random.Random(0).sample(sounds.trainable, len(sounds.trainable))
         starts = accumulate((sounds.seconds(index) for index in order), initial=0.0)
-        waves = [sounds.wave(i)[: 60 * 16_000].to(self.device) for i, start in zip(order, starts, strict=False) if start < _MARKER_SECONDS]
+        waves = [
+            sounds.wave(i)[: 60 * 16_000].to(self.device)
+            for i, start in zip(order, starts, strict=False)
+            if start < _MARKER_SECONDS
+        ]
         usual = pitch.usual_period(waves[:20])
         if voice := self._borrowed():
             return with_prefix(voice.models, "pitch.") | {"usual_period": usual}
@@ -128,5 +151,9 @@ class Labeller:
             return model
         from torchtts.training.pitch_marker import train_pitch_marker
 
-        batch = [item.inverted() if (cycle * upright).sum() < 0 else item for item, cycle in zip(batch, cycles, strict=True)]
-        return model | named(train_pitch_marker(batch, pitch.group_delay_marks(batch, usual), self.work.logs), "pitch.marker.")
+        batch = [
+            item.inverted() if (cycle * upright).sum() < 0 else item for item, cycle in zip(batch, cycles, strict=True)
+        ]
+        return model | named(
+            train_pitch_marker(batch, pitch.group_delay_marks(batch, usual), self.work.logs), "pitch.marker."
+        )

@@ -15,8 +15,8 @@ from torchtts.loading import load_phrasing
 from torchtts.methods import METHODS
 from torchtts.nn.weights import named
 from torchtts.phones import PHONES
-from torchtts.storage import Manifest
 from torchtts.progress import tell
+from torchtts.storage import Manifest
 from torchtts.training.classic import TRAINERS, Material
 from torchtts.training.labelling import embedded
 from torchtts.training.phrasing import train_phrasing
@@ -50,7 +50,9 @@ def train_models(
     manifest.phone_counts = {phone: counts[index] for index, phone in enumerate(PHONES)}
     manifest.knows_questions = sum(take.sentence.words[-1].boundary == "H-H%" for take in takes) >= _ENOUGH_QUESTIONS
 
-    models, phrasing_key = work.model("phrasing", (), data, lambda: train_phrasing([take.sentence for take in takes], expected))
+    models, phrasing_key = work.model(
+        "phrasing", (), data, lambda: train_phrasing([take.sentence for take in takes], expected)
+    )
     manifest.pauses, manifest.pronunciations = models["pauses"], models["pronunciations"]
 
     @cache

@@ -33,7 +33,11 @@ def train_phrasing(said: Sequence[Sentence], expected: Sequence[Sentence]) -> Re
     habits = {key: counts.most_common(1)[0] for key, counts in variants.items()}
     return {
         **{key: value for name, model in models.items() for key, value in model.packed(f"phrasing.{name}.").items()},
-        "pauses": {mark: min(max(statistics.median(found), 0.1), 0.4) for mark, found in lengths.items() if len(found) >= _ENOUGH and mark in ("", ",")},
+        "pauses": {
+            mark: min(max(statistics.median(found), 0.1), 0.4)
+            for mark, found in lengths.items()
+            if len(found) >= _ENOUGH and mark in ("", ",")
+        },
         "pronunciations": {
             key: phones
             for key, (phones, count) in habits.items()

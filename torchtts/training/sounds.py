@@ -34,7 +34,9 @@ class Sounds:
             wave, rate = read_audio(recording.path, recording.start, recording.end)
             pcm.append(to_pcm(resample(wave, rate, sample_rate) if conditioned else condition(wave, rate, sample_rate)))
         contents = cache(file_digest)
-        return cls(recordings, sample_rate, pcm, [digest(contents(r.path), r.start, r.end, sample_rate) for r in recordings])
+        return cls(
+            recordings, sample_rate, pcm, [digest(contents(r.path), r.start, r.end, sample_rate) for r in recordings]
+        )
 
     def wave(self, index: int) -> Tensor:
         """At the 16 kHz that analysis takes."""

@@ -31,10 +31,14 @@ def usable(corpus: Corpus, work: Workspace) -> Checked:
 
 def _voice_as_corpus(voice: Stored) -> Corpus:
     manifest = voice.manifest
-    corpus = Corpus(voice.path, lexicon=Lexicon.from_json(manifest.lexicon), conditioned=True, about=dict(manifest.about))
+    corpus = Corpus(
+        voice.path, lexicon=Lexicon.from_json(manifest.lexicon), conditioned=True, about=dict(manifest.about)
+    )
     corpus.edits, corpus.corrections = Edits.load(voice.path), find_corrections(voice.path, list_files(voice.path))
     for take in voice.takes:
         start, end = take.start / manifest.sample_rate, (take.start + take.samples) / manifest.sample_rate
-        corpus.recordings.append(corpus.edited(Recording(take.id, voice.audio_file, take.text, start, end, take.offset, take.held_out)))
+        corpus.recordings.append(
+            corpus.edited(Recording(take.id, voice.audio_file, take.text, start, end, take.offset, take.held_out))
+        )
         corpus.listed[take.id] = take.text
     return corpus

@@ -23,10 +23,15 @@ def label_by_dtw(statics: Sequence[Tensor], sentences: Sequence[Sentence], voice
 
     def say(voice: Voice, indices: Sequence[int]) -> list[tuple[Tensor, Tensor]]:
         # The voice's habits would change the phones, which words from a lexicon are safe from.
-        fixed = [Sentence([replace(word, origin="lexicon") for word in sentences[i].words], sentences[i].tone) for i in indices]
+        fixed = [
+            Sentence([replace(word, origin="lexicon") for word in sentences[i].words], sentences[i].tone)
+            for i in indices
+        ]
         with warnings.catch_warnings(action="ignore"):
             speeches = voice.synthesize_batch([Utterance("", [sentence]) for sentence in fixed], sample_rate=RATE)
-        return [(cepstra(speech.audio.cpu()), torch.tensor([phone.start for phone in speech.phones])) for speech in speeches]
+        return [
+            (cepstra(speech.audio.cpu()), torch.tensor([phone.start for phone in speech.phones])) for speech in speeches
+        ]
 
     theirs = [Normaliser([static for static, _ in say(voice, range(min(len(statics), 60)))]) for voice in voices]
 
@@ -38,12 +43,17 @@ def label_by_dtw(statics: Sequence[Tensor], sentences: Sequence[Sentence], voice
             references = [Spoken.of(static, normalise_theirs(static)) for static in said]
             for own, found in zip(candidates, warp(recordings, references, starts), strict=True):
                 own += found
-        return [as_alignment(sentences[i], *pair) for i, *pair in zip(group, recordings, map(choose, candidates), strict=True)]
+        return [
+            as_alignment(sentences[i], *pair)
+            for i, *pair in zip(group, recordings, map(choose, candidates), strict=True)
+        ]
 
     return ranks.share_by_length(work, [len(static) for static in statics], _FRAMES_AT_ONCE, "Warping")
 
 
-def misplaced_units(statics: Sequence[Tensor], sentences: Sequence[Sentence], alignments: Sequence[Alignment]) -> list[int]:
+def misplaced_units(
+    statics: Sequence[Tensor], sentences: Sequence[Sentence], alignments: Sequence[Alignment]
+) -> list[int]:
     """Carrier phrases whose varied word was not labelled where the sound varies most."""
     carriers = defaultdict(list)
     for index, sentence in enumerate(sentences):

@@ -55,7 +55,9 @@ class Workspace:
         with ExitStack() as stack:
             if ranks.rank() == 0:
                 if folder.exists() and not (folder / MARKER).exists() and (folder.is_file() or any(folder.iterdir())):
-                    raise Error(f"{folder} is in the way of the build's work folder. Move it, or choose another output.")
+                    raise Error(
+                        f"{folder} is in the way of the build's work folder. Move it, or choose another output."
+                    )
                 folder.mkdir(parents=True, exist_ok=True)
                 (folder / MARKER).touch()
                 try:
@@ -68,7 +70,9 @@ class Workspace:
             ranks.gather(None)
             yield cls(folder, fresh=fresh)
 
-    def model(self, name: str, settings: object, data: Mapping[str, float], train: Callable[[], Result]) -> tuple[Result, str]:
+    def model(
+        self, name: str, settings: object, data: Mapping[str, float], train: Callable[[], Result]
+    ) -> tuple[Result, str]:
         """A trained model and its key. `data` has the key and the seconds of each recording that it would learn from.
 
         The last one is kept while under a tenth of the audio has changed, and none of its own is now held out.
@@ -77,12 +81,16 @@ class Workspace:
         if stored and stored["settings"] == digest(settings):
             new = sum(seconds for key, seconds in data.items() if key not in stored["data"])
             gone = sum(seconds for key, seconds in stored["data"].items() if key not in data)
-            if max(new, gone) < _NEW_SHARE * sum(data.values()) and not self.held_out & {key[:24] for key in stored["data"]}:
+            if max(new, gone) < _NEW_SHARE * sum(data.values()) and not self.held_out & {
+                key[:24] for key in stored["data"]
+            }:
                 if new or gone:
                     tell(f"Keeping the trained {name}, as under a tenth of the audio is new. --fresh trains it again.")
                 return {key[2:]: value for key, value in stored.items() if key.startswith("m.")}, stored["key"]
         model, key = train(), digest(name, settings, data)
-        self._write(name, {"settings": digest(settings), "data": data, "key": key} | {f"m.{k}": v for k, v in model.items()})
+        self._write(
+            name, {"settings": digest(settings), "data": data, "key": key} | {f"m.{k}": v for k, v in model.items()}
+        )
         return model, key
 
     held_out: frozenset[str] = frozenset()  # The keys of held-out audio, with which the keys of its labels start.
@@ -104,7 +112,9 @@ class Workspace:
 
     def _read(self, name: str) -> Result:
         try:
-            plain, _, tensors = (b"" if self._fresh or not self.folder else self._path(name).read_bytes()).partition(b"\n")
+            plain, _, tensors = (b"" if self._fresh or not self.folder else self._path(name).read_bytes()).partition(
+                b"\n"
+            )
             found: Result = json.loads(plain) | load(tensors)
         except (OSError, ValueError, SafetensorError):
             found = {}

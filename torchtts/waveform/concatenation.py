@@ -16,6 +16,7 @@ from torchtts.waveform.cycles import Cycles, lay_out, repeat, spread_steps
 from torchtts.waveform.fusing import Fusion, periods, phase_lags
 from torchtts.waveform.rendered import Rendered, pause_gaps, place
 
+_RISE_SLACK = 1.5 * SEMITONE
 _LOG_AMPLITUDE = 0.5 / math.sqrt(BANDS)  # For each unit of cepstral coefficient 0.
 
 
@@ -32,7 +33,7 @@ class Concatenation:
     tolerance: float = 1.0
     smoothing: int = 0
     level: float = 0.0
-    phase: bool = False
+    phase: bool = True
     drift: float = 0.0
     fusion: Fusion = Fusion()
 
@@ -46,19 +47,23 @@ class Concatenation:
         gain = self._gain(parts, targets, selection, weights, cycles)
         if self.smoothing:
             steps = spread_steps(cycles, inventory.edges[:, EDGE_F0], self.smoothing, 0.4, inventory.voiced)
-            shift = shift + steps * (cycles.voiced & cycles.of((targets.phone > 0) & ~halves(script.rise))) * (1 - self.f0)
+            shift = shift + steps * (cycles.voiced & cycles.of((targets.phone > 0) & ~halves(script.rise))) * (
+                1 - self.f0
+            )
         source, number = repeat(cycles, density, targets.phone.shape[1])
         cycles, shift, gain = cycles.pick(source), shift.index_select(0, source), gain.index_select(0, source)
 
         marks, before, after = periods(inventory, cycles.epoch)
         lengths = (after * (-shift).exp()).round().int().clamp(min=1)
         # Noise repeated exactly would buzz, so its repeats come from a little to one side.
-        marks = marks + ((cycles.epoch * 7919 + number * 104_729) % after - after // 2).int() * (~cycles.voiced & (number > 0))
-        if self.phase:
-            lengths = (lengths + phase_lags(parts, cycles)).clamp(min=1)
+        marks = marks + ((cycles.epoch * 7919 + number * 104_729) % after - after // 2).int() * (
+            ~cycles.voiced & (number > 0)
+        )
+        lags = phase_lags(parts, cycles) if self.phase else torch.zeros_like(lengths)
+        lengths = (lengths + lags).clamp(min=1)
         wave = overlap_add(inventory.audio, marks, before, after, lengths)
         starts = lengths.cumsum(0) - lengths
-        fused, corrections = self.fusion.corrections(parts, targets, selection, weights, cycles)
+        fused, corrections = self.fusion.corrections(parts, targets, selection, weights, cycles, lags)
         size = corrections.shape[1]
         places = starts[fused, None] + torch.arange(-size // 2, size // 2, device=wave.device)
         wave.index_put_((places.clamp(0, len(wave) - 1).flatten(),), corrections.flatten(), accumulate=True)
@@ -77,8 +82,10 @@ class Concatenation:
         around, position = cycles.of(points.unfold(1, 4, 2)), 2 * cycles.place + 0.5
         left, right = (around.gather(1, position.long()[:, None] + step)[:, 0] for step in (0, 1))
         own = parts.inventory.edges[cycles.epoch, EDGE_F0].float() + math.log(parts.usual_f0)
-        share = cycles.of(torch.where(halves(script.rise), 1.0, self.f0))
-        change = share * (left.lerp(right, position.frac()) - own).clamp(-0.7, 0.7) + SEMITONE * cycles.of(halves(script.pitch))
+        lacking = (left.lerp(right, position.frac()) - own).clamp(-0.7, 0.7)
+        # A question is raised only as far as its units fall well short of the rise.
+        rise = ((1 - self.f0) * lacking - _RISE_SLACK).clamp(min=0) * cycles.of(halves(script.rise))
+        change = self.f0 * lacking + rise + SEMITONE * cycles.of(halves(script.pitch))
         return change * (cycles.voiced & cycles.of(targets.phone > 0))
 
     def _stretch(self, parts: Parts, targets: Targets, selection: Selection) -> Tensor:
@@ -103,6 +110,8 @@ class Concatenation:
             change = change + self.level * _LOG_AMPLITUDE * steps * ~is_pause
         # A pause's edges fade to nothing where they meet its silence.
         edge = torch.where(cycles.half % 2 == 0, 1 - cycles.place, cycles.place)
-        is_inmost = torch.where(cycles.half % 2 == 0, cycles.half != cycles.half.roll(-1), cycles.half != cycles.half.roll(1))
+        is_inmost = torch.where(
+            cycles.half % 2 == 0, cycles.half != cycles.half.roll(-1), cycles.half != cycles.half.roll(1)
+        )
         fade = torch.where(is_pause, (2 * edge).clamp(max=1) * ~is_inmost, 1.0)
         return change.exp() * fade * cycles.of(halves(targets.script.volume))

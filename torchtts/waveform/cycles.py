@@ -99,4 +99,6 @@ def repeat(cycles: Cycles, density: Tensor, width: int) -> tuple[Tensor, Tensor]
     counts = (total[1:] - at_start) // _ONE - (total[:-1] - at_start) // _ONE
     # However fast the speech, every half-phone keeps a cycle.
     kept = torch.zeros_like(total).index_add_(0, owner := (cycles.half != cycles.half.roll(1)).cumsum(0), counts)
-    return ragged.expand(torch.where((kept[owner] == 0) & (cycles.half != cycles.half.roll(1)) & (cycles.half % 2 == 1), 1, counts))
+    return ragged.expand(
+        torch.where((kept[owner] == 0) & (cycles.half != cycles.half.roll(1)) & (cycles.half % 2 == 1), 1, counts)
+    )

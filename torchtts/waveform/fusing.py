@@ -32,6 +32,8 @@ class Fusion:
     temperature: float = 1e9
     misfit: float | None = None
     blend: int = 0
+    mode: str = ""
+    always: bool = False
     edges: tuple[float, ...] = (1000.0, 2000.0, 4000.0)
     emphasis: float = 0.0
 
@@ -47,12 +49,14 @@ class Fusion:
         return weights
 
     def corrections(
-        self, parts: Parts, targets: Targets, selection: Selection, unit_weights: Tensor, cycles: Cycles
+        self, parts: Parts, targets: Targets, selection: Selection, unit_weights: Tensor, cycles: Cycles, lags: Tensor
     ) -> tuple[Tensor, Tensor]:
         """The indices of the cycles to fuse, and for each what to add around its centre: (fused, window size)."""
         inventory = parts.inventory
         # Each other unit gives the cycle at the same place, which repeats or drops cycles as needed.
-        first, last = (cycles.of(ragged.rows(table, selection.units[..., 1:])) for table in (inventory.first, inventory.last))
+        first, last = (
+            cycles.of(ragged.rows(table, selection.units[..., 1:])) for table in (inventory.first, inventory.last)
+        )
         epochs = [cycles.epoch[:, None], first + ((last - first) * cycles.place[:, None]).long()]
         weights = [cycles.of(unit_weights)]
         if self.blend:
@@ -63,12 +67,38 @@ class Fusion:
         shares = torch.cat(weights, 1) * ragged.rows(inventory.voiced, sources) * cycles.voiced[:, None]
         chosen = (shares[:, 1:].sum(1) > _LEAST_WEIGHT).nonzero()[:, 0]
         size = _window_size(parts)
-        cut = grains(inventory.audio, *periods(inventory, sources[chosen]), size)
+        marks, before, after = periods(inventory, sources[chosen])
+        if self.blend:
+            index = torch.arange(len(lags), device=lags.device)
+            lag = torch.where(
+                cycles.since <= cycles.until,
+                lags[(index - cycles.since - 1).clamp(min=0)],
+                -lags[(index + cycles.until).clamp(max=len(lags) - 1)],
+            )
+            marks[:, -1] += lag[chosen]
+        cut = grains(inventory.audio, marks, before, after, size)
+        if self.mode:
+            w = (shares[chosen][:, -1] / shares[chosen].sum(1))[:, None]
+            if self.mode == "plain":
+                return chosen, w * (cut[:, -1] - cut[:, 0])
+            X, Y = torch.fft.rfft(cut[:, 0]), torch.fft.rfft(cut[:, -1])
+            mag = X.abs() * (1 - w) + Y.abs() * w
+            if self.mode == "mag":
+                Z = (X * (1 - w) + Y * w).sgn() * mag
+            elif self.mode == "own":
+                Z = X.sgn() * mag
+            else:
+                Z = torch.polar(mag, X.angle() + w * (Y * X.conj()).angle())
+            return chosen, torch.fft.irfft(Z, size) - cut[:, 0]
         if not len(chosen):
             return chosen, cut[:, 0]
-        return chosen, _module(size, parts.sample_rate, self.edges, self.emphasis, parts.device)(cut, shares[chosen]) - cut[:, 0]
+        return chosen, _module(size, parts.sample_rate, self.edges, self.emphasis, parts.device)(
+            cut, shares[chosen]
+        ) - cut[:, 0]
 
-    def _across_joins(self, inventory: Inventory, targets: Targets, selection: Selection, cycles: Cycles) -> tuple[Tensor, Tensor]:
+    def _across_joins(
+        self, inventory: Inventory, targets: Targets, selection: Selection, cycles: Cycles
+    ) -> tuple[Tensor, Tensor]:
         after = cycles.since <= cycles.until
         distance = torch.minimum(cycles.since, cycles.until)
         partner = torch.where(after, cycles.ended + distance, cycles.resumed - 1 - distance)
@@ -79,7 +109,7 @@ class Fusion:
         continues = ragged.rows(inventory.phone, (unit.roll(1, 1) + 1).clamp(max=top)) == phone
         precedes = ragged.rows(inventory.phone, (unit.roll(-1, 1) - 1).clamp(min=0)) == phone
         continues, precedes = continues & (unit.roll(1, 1) + 1 != unit), precedes & (unit.roll(-1, 1) - 1 != unit)
-        fits = torch.where(after, cycles.of(continues), cycles.of(precedes)) & (cycles.of(phone) > 0)
+        fits = (torch.where(after, cycles.of(continues), cycles.of(precedes)) | self.always) & (cycles.of(phone) > 0)
         return partner.clamp(0, len(inventory.voiced) - 2), share / (1 - share) * fits
 
 
@@ -88,11 +118,15 @@ def phase_lags(parts: Parts, cycles: Cycles) -> Tensor:
     have come. Pitch marks alone do not ensure that, as closures are hard to place in nasals and weak voicing."""
     inventory, size, reach = parts.inventory, _window_size(parts), parts.sample_rate // 700
     following = cycles.epoch.roll(-1)
-    joins = ((cycles.until == 0) & (following == cycles.resumed) & cycles.voiced & cycles.voiced.roll(-1)).nonzero()[:, 0]
+    joins = ((cycles.until == 0) & (following == cycles.resumed) & cycles.voiced & cycles.voiced.roll(-1)).nonzero()[
+        :, 0
+    ]
     lags = torch.zeros_like(following, dtype=torch.int32)
     if not len(joins):
         return lags
-    expected, arriving = torch.fft.rfft(grains(inventory.audio, *periods(inventory, torch.stack([cycles.epoch[joins] + 1, following[joins]])), size))
+    expected, arriving = torch.fft.rfft(
+        grains(inventory.audio, *periods(inventory, torch.stack([cycles.epoch[joins] + 1, following[joins]])), size)
+    )
     correlation = torch.fft.irfft(expected * arriving.conj(), size).roll(reach, 1)[:, : 2 * reach + 1]
     return lags.index_put_((joins,), correlation.argmax(1).int() - reach)
 
@@ -108,6 +142,8 @@ def periods(inventory: Inventory, epochs: Tensor) -> tuple[Tensor, Tensor, Tenso
 
 
 @cache
-def _module(size: int, sample_rate: int, edges: tuple[float, ...], emphasis: float, device: torch.device) -> SubbandFusion:
+def _module(
+    size: int, sample_rate: int, edges: tuple[float, ...], emphasis: float, device: torch.device
+) -> SubbandFusion:
     with torch.device(device):
         return SubbandFusion(size, sample_rate, edges, emphasis)

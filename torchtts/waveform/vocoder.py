@@ -12,7 +12,7 @@ from torchtts.prosody.script import halves
 from torchtts.prosody.targets import SEMITONE, Targets
 from torchtts.prosody.tree_targets import FRAME, FRAME_F0, FRAME_VOICED, MEL_CEPSTRA, frame_counts
 from torchtts.selection.inventory import Selection
-from torchtts.waveform.rendered import Rendered, place, pause_gaps
+from torchtts.waveform.rendered import Rendered, pause_gaps, place
 
 
 @dataclass(frozen=True)
@@ -27,16 +27,22 @@ class Vocoder:
         own = frame_counts(targets)
         ends = (own / halves(script.rate)).double().cumsum(1).round().long()
         counts = (ends - pad(ends, (1, -1))).clamp(min=1) * targets.mask
-        counts = torch.where(targets.phone > 0, counts, torch.minimum(counts, (halves(script.silence) / (2.5 * FRAME)).long()))
+        counts = torch.where(
+            targets.phone > 0, counts, torch.minimum(counts, (halves(script.silence) / (2.5 * FRAME)).long())
+        )
         totals, ends = counts.sum(1), counts.cumsum(1)
         step = torch.arange(int(totals.max()), device=device).expand(len(own), -1).contiguous()
         half = torch.searchsorted(ends, step, right=True).clamp(max=own.shape[1] - 1)
         share = (step - (ends - counts).gather(1, half) + 0.5) / counts.gather(1, half).clamp(min=1)
-        source = ((own.cumsum(1) - own).gather(1, half) + (share * own.gather(1, half)).long()).clamp(max=targets.frames.shape[1] - 1)
+        source = ((own.cumsum(1) - own).gather(1, half) + (share * own.gather(1, half)).long()).clamp(
+            max=targets.frames.shape[1] - 1
+        )
         frames = targets.frames.gather(1, source[..., None].expand(-1, -1, targets.frames.shape[2]))
         within = ragged.length_mask(totals, step.shape[1])
 
-        log_f0 = ((frames[..., FRAME_F0] / SEMITONE * 16).round() / 16 + halves(script.pitch).gather(1, half)) * SEMITONE
+        log_f0 = (
+            (frames[..., FRAME_F0] / SEMITONE * 16).round() / 16 + halves(script.pitch).gather(1, half)
+        ) * SEMITONE
         speed = (log_f0.double().exp() / parts.sample_rate).clamp(1e-4, 0.2)[..., None].expand(-1, -1, hop)
         phase = speed.flatten(1).cumsum(1)
         pulses = (phase.floor() > pad(phase, (1, -1)).floor()).view_as(speed) * speed.rsqrt().float()
@@ -50,4 +56,6 @@ class Vocoder:
         gain = (halves(script.volume) * (targets.phone > 0)).gather(1, half) * (step + 1 < totals[:, None]) * (step > 0)
         gaps = pause_gaps(targets, counts * hop, parts.sample_rate)
         delay = (gaps.flatten().cumsum(0).view_as(gaps) - gaps).gather(1, half)[within]
-        return Rendered(place(wave.flatten(), torch.full_like(delay, hop), gain[within], delay, gaps.sum()), counts * hop + gaps)
+        return Rendered(
+            place(wave.flatten(), torch.full_like(delay, hop), gain[within], delay, gaps.sum()), counts * hop + gaps
+        )

@@ -2,7 +2,19 @@
 
 import re
 
-from torchtts.text.rules.base import END, TABLES, Match, after, any_of, before, letters, rule, word_after, word_before, word_set
+from torchtts.text.rules.base import (
+    END,
+    TABLES,
+    Match,
+    after,
+    any_of,
+    before,
+    letters,
+    rule,
+    word_after,
+    word_before,
+    word_set,
+)
 
 _TITLES, _STREETS, _LABELS, _GENERAL = (TABLES[name] for name in ("titles", "streets", "labels", "abbreviations"))
 _STARTERS = word_set("sentence_starters")

@@ -18,8 +18,10 @@ def read_telephone(text: str) -> str:
 
 
 @rule(
-    rf"(?:(?:\+?1[-. ]?)?(?:\(\d{{3}}\)\s?|\d{{3}}[-. ])\d{{3}}[-. ]\d{{4}}|\+\d{{1,3}}(?:[-. ]\(?\d{{1,8}}\)?){{2,5}}|\+\d{{8,15}}"
-    rf"|0\d{{2,4}}(?: \d{{3,6}}){{1,2}}|\d{{3}}-(?!\d\d00)\d{{4}}|\d{{1,6}}(?:-\d{{1,6}}){{2,6}}|\d{{4}}(?: \d{{4}}){{3}}){END}"
+    rf"(?:(?:\+?1[-. ]?)?(?:\(\d{{3}}\)\s?|\d{{3}}[-. ])\d{{3}}[-. ]\d{{4}}"  # North American
+    rf"|\+\d{{1,3}}(?:[-. ]\(?\d{{1,8}}\)?){{2,5}}|\+\d{{8,15}}"
+    rf"|0\d{{2,4}}(?: \d{{3,6}}){{1,2}}|\d{{3}}-(?!\d\d00)\d{{4}}"  # National and local
+    rf"|\d{{1,6}}(?:-\d{{1,6}}){{2,6}}|\d{{4}}(?: \d{{4}}){{3}}){END}"
 )
 def telephone(match: Match) -> str:
     return read_telephone(match[0])
@@ -33,7 +35,11 @@ def labelled(match: Match) -> str | None:
     if len(match[0]) == 5 and previous.upper() in _STATES and word_before(match).isupper():
         return digits(match[0])
     on_street = re.match(_ON_A_STREET, after(match, 80))
-    return year(int(match[0])) if len(match[0]) < 5 and match[0][0] != "0" and (previous in _NUMBERED or on_street) else None
+    return (
+        year(int(match[0]))
+        if len(match[0]) < 5 and match[0][0] != "0" and (previous in _NUMBERED or on_street)
+        else None
+    )
 
 
 @rule(rf"([vV](?=\d))?(\d{{1,4}}(?:\.(?:\d{{1,5}}|x{END})){{0,5}}){END}")

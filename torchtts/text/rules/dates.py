@@ -84,7 +84,9 @@ def short_month(match: Match) -> str:
 @rule(rf"({any_of(TABLES['weekdays'])}){END}(\.?)(?:\s?{DASH}\s?({any_of(TABLES['weekdays'])}){END}\.?)?")
 def weekday(match: Match) -> str | None:
     dated = re.match(rf",?\s+(\d|{_SHORT}|May)", after(match))
-    if match[1] in ("Sat", "Sun", "Wed", "Mon") and not (match[3] or dated or (match[2] and word_before(match) == "on")):
+    if match[1] in ("Sat", "Sun", "Wed", "Mon") and not (
+        match[3] or dated or (match[2] and word_before(match) == "on")
+    ):
         return None
     return " to ".join(TABLES["weekdays"][day] for day in (match[1], match[3]) if day)
 

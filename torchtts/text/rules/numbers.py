@@ -19,7 +19,9 @@ def read_sign(sign: str | None) -> str:
 
 def read_amount(text: str) -> str:
     """A match of `AMOUNT`."""
-    spread = "".join(char if char.isascii() or char == "⁄" else f" {unicodedata.normalize('NFKC', char)}" for char in text)
+    spread = "".join(
+        char if char.isascii() or char == "⁄" else f" {unicodedata.normalize('NFKC', char)}" for char in text
+    )
     parts = re.fullmatch(r"(?:(\d+)[ -]+)?(\d+)[/⁄](\d+)", spread.strip())
     if not parts:
         return decimal(text)
@@ -70,7 +72,9 @@ def number_range(match: Match) -> str | None:
 @rule(rf"(1[0-9]\d\d|20\d\d){END}(?![.,]\d|/)")
 def bare_year(match: Match) -> str | None:
     following, previous = word_after(match).lower(), word_before(match).lower().rstrip(".")
-    counts_things = following not in _PLAIN_WORDS and (re.search("[^su']s$", following) or following in ("people", "men", "feet"))
+    counts_things = following not in _PLAIN_WORDS and (
+        re.search("[^su']s$", following) or following in ("people", "men", "feet")
+    )
     if re.search(r"\d[x×]$", before(match)):  # As in 1920x1080.
         return year(int(match[1]))
     if previous in _YEAR_CUES and previous not in ("of", "by", "around", "from", "between") or previous == "the":
@@ -107,4 +111,15 @@ def roman_numeral(match: Match) -> str | None:
     return year(value) if len(match[0]) > 3 and value > 1000 else None
 
 
-RULES = (ordinal_number, plural_number, scientific, times, ratio, number_range, bare_year, number, digit_run, roman_numeral)
+RULES = (
+    ordinal_number,
+    plural_number,
+    scientific,
+    times,
+    ratio,
+    number_range,
+    bare_year,
+    number,
+    digit_run,
+    roman_numeral,
+)

@@ -80,11 +80,21 @@ def height(match: Match) -> str:
 )
 def measure(match: Match) -> str | None:
     unit, amount = match["unit"], match["upper"] or match["amount"]
-    if unit == "in" and match["gap"] and not (match["stop"] or match["area"] or re.match(r"\s?[x×]\s?\d|\)", after(match))):
+    if (
+        unit == "in"
+        and match["gap"]
+        and not (match["stop"] or match["area"] or re.match(r"\s?[x×]\s?\d|\)", after(match)))
+    ):
         return None
     if unit in ("W", "V", "L") and match["gap"] and re.match(r"\.?\s+[A-Z\d]", after(match)):
         return None
-    if unit == "s" and not match["gap"] and not match["per"] and amount.isdigit() and not re.search(r"(?i)\b(in|for|took|after) $", before(match)):
+    if (
+        unit == "s"
+        and not match["gap"]
+        and not match["per"]
+        and amount.isdigit()
+        and not re.search(r"(?i)\b(in|for|took|after) $", before(match))
+    ):
         return None
     if unit == "m" and not match["gap"] and re.match(r"\s+(people|users|viewers|homes|copies|years)", after(match)):
         return f"{read_amount(amount)} million"

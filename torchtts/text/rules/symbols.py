@@ -5,7 +5,13 @@ import re
 from torchtts.text.rules.base import TABLES, Match, after, any_of, before, rule
 
 _SYMBOLS = TABLES["symbols"]
-_BETWEEN_NUMBERS = {"<": "is less than", ">": "is greater than", "*": "times", "^": "to the power of", "/": "divided by"}
+_BETWEEN_NUMBERS = {
+    "<": "is less than",
+    ">": "is greater than",
+    "*": "times",
+    "^": "to the power of",
+    "/": "divided by",
+}
 
 
 @rule(rf"{any_of(_SYMBOLS)}(?<![=+]{{3}})(?<![α-ωΑ-Ωά-ώ]{{2}})(?!(?<=[α-ωΑ-Ω])[α-ωά-ώ]|(?<==)=)")

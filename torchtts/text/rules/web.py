@@ -11,13 +11,18 @@ _MARKS = {
 }  # fmt: skip
 _SPELLED = {"edu", "io", "ai", "uk", "us", "de", "ca", "au", "eu", "py", "usr", "api", "id", "ini", "exe"}
 _PATH = r"[\w./?=&#%+~:@-]{0,2000}[\w/]"
+_ENDING = any_of(word_set("domains") | word_set("file_types"))
 _NAME = r"[A-Za-z0-9_][\w-]{0,63}"
 
 
 def read_address(text: str) -> str:
     parts = re.findall(r"[^\W_]+|.", text)
     return " ".join(
-        _MARKS.get(part, "") if not part.isalnum() else " ".join(part.upper()) if part in _SPELLED else read_identifier(part)
+        _MARKS.get(part, "")
+        if not part.isalnum()
+        else " ".join(part.upper())
+        if part in _SPELLED
+        else read_identifier(part)
         for part in parts
     )
 
@@ -32,14 +37,12 @@ def email(match: Match) -> str:
     return read_address(match[0])
 
 
-@rule(
-    rf"(?:{_NAME}(?:\.{_NAME}){{0,8}}|(?<![\w.]))\.{any_of(word_set('domains') | word_set('file_types'))}{END}(?:/{_PATH})?"
-)
+@rule(rf"(?:{_NAME}(?:\.{_NAME}){{0,8}}|(?<![\w.]))\.{_ENDING}{END}(?:/{_PATH})?")
 def site_or_file(match: Match) -> str:
     return read_address(match[0].rstrip("/"))
 
 
-@rule(rf"(?<![\w/])(?:~|\.\.?)?(?:/[A-Za-z.][\w.-]{{0,63}}(?<!\.)){{2,20}}|[A-Z]:(?:\\[\w.-]{{1,64}}(?<!\.)){{1,20}}")
+@rule(r"(?<![\w/])(?:~|\.\.?)?(?:/[A-Za-z.][\w.-]{0,63}(?<!\.)){2,20}|[A-Z]:(?:\\[\w.-]{1,64}(?<!\.)){1,20}")
 def path(match: Match) -> str:
     return read_address(match[0])
 

@@ -45,9 +45,15 @@ def read_identifier(text: str) -> str:
     if len(text) > 3 and text[1:].islower() and text.isalpha() and lookup(text.lower()):
         return text.lower()
     spoken = []
-    for part in re.findall(rf"[A-Z]{{2,{_LONGEST_WORD}}}(?![a-z])|[A-Z]?[a-z]{{1,{_LONGEST_WORD}}}|[A-Z]|\d{{1,40}}", text):
+    for part in re.findall(
+        rf"[A-Z]{{2,{_LONGEST_WORD}}}(?![a-z])|[A-Z]?[a-z]{{1,{_LONGEST_WORD}}}|[A-Z]|\d{{1,40}}", text
+    ):
         if part.isdigit():
-            spoken.append(digits(part) if len(part) > 4 or part[0] == "0" else (decimal(part) if len(part) < 3 else year(int(part))))
+            spoken.append(
+                digits(part)
+                if len(part) > 4 or part[0] == "0"
+                else (decimal(part) if len(part) < 3 else year(int(part)))
+            )
         elif len(part) == 1 or not re.search("[aeiouyAEIOUY]", part) or (part.isupper() and is_spelled(part)):
             spoken.append(letters(part))
         else:
@@ -58,7 +64,12 @@ def read_identifier(text: str) -> str:
 def is_shouted(match: Match) -> bool:
     """Whether a neighbour is an ordinary word in capitals."""
     return any(
-        len(word) > 1 and word.isupper() and word.isalpha() and word.isascii() and not is_spelled(word) and lookup(word.lower())
+        len(word) > 1
+        and word.isupper()
+        and word.isalpha()
+        and word.isascii()
+        and not is_spelled(word)
+        and lookup(word.lower())
         for word in (word_before(match), word_after(match))
     )
 
@@ -84,17 +95,23 @@ def single_letter(match: Match) -> str:
     if match[0] == "A":
         previous = word_before(match)
         is_letter = previous.lower() in _LABELLED or not re.match(r"""\s+[\w"'$£€(*]""", after(match))
-        is_letter |= (previous.isalpha() and previous.islower() and word_after(match).islower()) or before(match)[-1:] == "-"
+        is_letter |= (previous.isalpha() and previous.islower() and word_after(match).islower()) or before(match)[
+            -1:
+        ] == "-"
         return "A" if is_letter or word_after(match) in ("and", "or", "is", "to") else "a"
     return "i" if match[0] in "Ii" else match[0].upper()
 
 
-@rule(rf"{_LETTER}{{1,{_LONGEST_WORD}}}\d[A-Za-z\d]{{0,{_LONGEST_WORD}}}(?<![\d.])|[A-Za-z]{{1,{_LONGEST_WORD}}}\d{{1,40}}(?![\d]|\.\d)")
+@rule(
+    rf"{_LETTER}{{1,{_LONGEST_WORD}}}\d[A-Za-z\d]{{0,{_LONGEST_WORD}}}(?<![\d.])|[A-Za-z]{{1,{_LONGEST_WORD}}}\d{{1,40}}(?![\d]|\.\d)"
+)
 def mixed(match: Match) -> str:
     return read_identifier(match[0])
 
 
-@rule(rf"(?:(?<![\w'.,!?])'(?=(?i:tis|twas|em|til|cause){END}))?{_LETTER}{{1,{_LONGEST_WORD}}}(?:'{_LETTER}{{1,20}}){{0,3}}(?:(?<=in)'(?!\w))?")
+@rule(
+    rf"(?:(?<![\w'.,!?])'(?=(?i:tis|twas|em|til|cause){END}))?{_LETTER}{{1,{_LONGEST_WORD}}}(?:'{_LETTER}{{1,20}}){{0,3}}(?:(?<=in)'(?!\w))?"
+)
 def word(match: Match) -> str | None:
     text = fold(match[0])
     lower = text.lower()
