@@ -67,9 +67,7 @@ def main() -> None:
         for wave, s in zip(waves, expected, strict=True)
     )
     audio = sum(map(len, waves)) / voice.sample_rate
-    print(
-        f"{right} of {len(texts)} replies equal the batch's; {refusals} of {len(texts[::20])} bad ones were refused."
-    )
+    print(f"{right} of {len(texts)} replies equal the batch's; {refusals} of {len(texts[::20])} bad ones were refused.")
     print(f"Served {audio / served:.0f} × real time, against {audio / in_batch:.0f} in a batch. Server MB: {memory}.")
 
 

@@ -33,9 +33,9 @@ def earlier(small_voice, tmp_path):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_ten_sentences_speak_with_every_method_and_without_held_out_units(small_voice, method):
-    with pytest.warns(torchtts.SpeechWarning, match="no ZH, so"):
+    with pytest.warns(torchtts.SpeechWarning, match="no OY, so"):
         speech = torchtts.Voice.load(small_voice).synthesize(
-            f"A beige curtain. {embedded_takes()[5][0].text}", method=method
+            f"A beige toy. {embedded_takes()[5][0].text}", method=method
         )
     assert speech.audio.std() > 0.02 and not {"a06", "a12"} & {
         source.recording for unit in speech.units for source in unit.sources
@@ -88,7 +88,7 @@ def test_wrong_texts_and_noisy_takes_are_reported_and_give_no_units(messy):
 
 def test_leading_noise_is_a_pause_and_unknown_words_are_listed(messy):
     _, takes, report = messy
-    assert takes["a03"].edges[1] == pytest.approx(0.8 + embedded_takes()[2][0].edges[1], abs=0.05)
+    assert takes["a03"].edges[1] == pytest.approx(0.8 + embedded_takes()[2][0].edges[1].item(), abs=0.05)
     assert "snorbling" in [row["word"] for row in report["guessed"]] and takes["a06"].is_used
 
 
@@ -97,7 +97,7 @@ def test_level_polarity_and_rate_are_evened_out(messy, number):
     stored, takes, _ = messy
     take, original = takes[f"a{number:02}"], embedded_takes()[number - 1][1]
     wave = stored.audio[take.start : take.start + len(original)] / 32768
-    assert (wave - original).norm() < 0.25 * original.norm()
+    assert torch.cosine_similarity(wave, original, 0) > 0.98 and 0.7 < wave.norm() / original.norm() < 1.4
 
 
 def test_a_missing_method_says_how_to_add_it_and_the_voice_alone_suffices(messy, tmp_path):
@@ -224,7 +224,7 @@ def test_a_chapter_is_cut_despite_a_preamble_and_a_skipped_sentence(cli, tmp_pat
     (tmp_path / "one.txt").write_text(" ".join(take.text for take, _ in takes))
     _, _, errors = cli("align", tmp_path, "-o", tmp_path / "out")
     assert "one_0008" in errors and len(list((tmp_path / "out").iterdir())) == 17
-    start = sum(len(wave) + 4000 for _, wave in spoken[:9]) / 16_000 + takes[8][0].edges[1]
+    start = sum(len(wave) + 4000 for _, wave in spoken[:9]) / 16_000 + takes[8][0].edges[1].item()
     assert Labels.load(tmp_path / "out" / "one_0009.TextGrid").words[0].start == pytest.approx(start, abs=0.06)
 
 

@@ -143,7 +143,7 @@ def test_mel_cepstral_analysis_inverts_synthesis():
 def test_the_post_filter_keeps_the_power():
     cepstra, pulse = (torch.randn(25) / torch.arange(1, 26)).expand(8, -1), torch.eye(640)[0].view(8, 80)
     plain, sharp = (mlsa_filter(pulse, c, 0.42) for c in (cepstra, post_filter(cepstra, 0.4, 0.42)))
-    assert sharp.norm() == pytest.approx(plain.norm(), rel=0.02) and not torch.allclose(plain, sharp, atol=0.01)
+    assert sharp.norm() == pytest.approx(plain.norm().item(), rel=0.02) and not torch.allclose(plain, sharp, atol=0.01)
 
 
 def test_gaps_are_bridged():

@@ -66,7 +66,7 @@ def test_each_band_recovers_its_own_shift():
 def test_formant_emphasis_deepens_the_spectrum_and_keeps_the_power():
     cycles = (torch.randn(256) * torch.exp(-(torch.arange(256) - 128.0).abs() / 12)).expand(2, -1)
     plain, sharp = (torch.fft.rfft(SubbandFusion(256, 16_000, emphasis=amount)(cycles)).abs() for amount in (0, 1))
-    assert sharp.log().std() > 1.1 * plain.log().std() and sharp.norm() == pytest.approx(plain.norm(), rel=0.01)
+    assert sharp.log().std() > 1.1 * plain.log().std() and sharp.norm() == pytest.approx(plain.norm().item(), rel=0.01)
 
 
 def test_pitch_marker_gives_a_batch_what_it_gives_each_wave():
@@ -100,5 +100,5 @@ def test_frame_cost_is_equation_five_at_each_shift():
         squares = (y - x)[1:].square() + 0.1 * (y - x).diff(dim=0).square()
         both = ((x[:, 26] > 0.5) & (y[:, 26] > 0.5))[1:]
         assert costs[0, candidate, shift] == pytest.approx(
-            (squares[:, :25].sum(1) + 0.3 * squares[:, 25] * both).mean(), abs=1e-4
+            (squares[:, :25].sum(1) + 0.3 * squares[:, 25] * both).mean().item(), abs=1e-4
         )

@@ -45,7 +45,7 @@ def test_formats(client, voice, kind, text):
     )
     expected = voice.synthesize(text).audio
     assert len(wave) / rate == pytest.approx(len(expected) / 16_000, abs=0.2) and wave.std() == pytest.approx(
-        expected.std(), rel=0.15
+        expected.std().item(), rel=0.15
     )
 
 
@@ -91,7 +91,7 @@ def test_the_key_guards_all_but_health(client):
     with pytest.raises(openai.AuthenticationError):
         client.with_options(api_key="wrong").audio.speech.create(model="tts-1", voice="alloy", input=SHORT)
     assert client.get("/audio/voices", cast_to=object)["voices"][0]["id"] == "embedded"
-    assert httpx.get(client.base_url.join("/health")).json()["status"] == "ok"
+    assert httpx.get(str(client.base_url.join("/health"))).json()["status"] == "ok"
 
 
 def test_a_client_that_hangs_up_frees_its_place(client):
@@ -99,9 +99,9 @@ def test_a_client_that_hangs_up_frees_its_place(client):
         model="tts-1", voice="alloy", input=f"{LONG} " * 300, response_format="pcm"
     ) as reply:
         next(reply.iter_bytes())
-        assert httpx.get(client.base_url.join("/health")).json()["active"] == 1
+        assert httpx.get(str(client.base_url.join("/health"))).json()["active"] == 1
     for _ in range(100):
-        if not (active := httpx.get(client.base_url.join("/health")).json()["active"]):
+        if not (active := httpx.get(str(client.base_url.join("/health"))).json()["active"]):
             break
         time.sleep(0.1)
     assert not active

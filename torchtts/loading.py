@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import fields
+from functools import partial
 
 import torch
 from safetensors import SafetensorError
@@ -17,13 +18,13 @@ from torchtts.nn.log_linear import LogLinear
 from torchtts.nn.trees import Trees
 from torchtts.nn.weights import restore
 from torchtts.parts import Parts
-from torchtts.progress import progress
 from torchtts.prosody.acoustic import AcousticModel
 from torchtts.prosody.phrasing import Phrasing
 from torchtts.ranks import own_device
 from torchtts.selection.inventory import Inventory
 from torchtts.selection.tables import cluster_tables, frame_table, unit_tables
 from torchtts.storage import TABLES, Manifest, Stored, write_tensors
+from torchtts.threads import in_threads
 
 
 def find_device(name: str | torch.device) -> torch.device:
@@ -69,8 +70,10 @@ def derive_tables(
 
 def measure_used(manifest: Manifest, takes: Sequence[Take], audio: Tensor) -> list[Measures]:
     frames = any("frames" in METHODS[name].needs for name in manifest.methods if name in METHODS)
-    used = progress([take for take in takes if take.is_used], "Measuring the recordings")
-    return [measure(take, audio, manifest.sample_rate, manifest.usual_f0, trajectory=frames) for take in used]
+    work = partial(
+        measure, audio=audio, sample_rate=manifest.sample_rate, usual_f0=manifest.usual_f0, trajectory=frames
+    )
+    return in_threads(work, [take for take in takes if take.is_used], "Measuring the recordings")
 
 
 def _tables(stored: Stored) -> dict[str, Tensor]:

@@ -35,7 +35,11 @@ class Method:
 
 
 METHODS = {
-    "hybrid": Method(hme_targets, HalfPhoneSearch(), Concatenation(smoothing=8, fusion=Fusion(blend=2))),
+    "hybrid": Method(
+        hme_targets,
+        HalfPhoneSearch(),
+        Concatenation(smoothing=8, fusion=Fusion(share=0.5, poor=21.0, blend=2, emphasis=0.2)),
+    ),
     "fusion": Method(
         codebook_targets,
         HalfPhoneSearch(f0=0.7, long=2.0, best=10),

@@ -42,13 +42,14 @@ def share_by_length(
 ) -> list[Item]:
     """One result for each length. `work` gets indices of similar length; ranks take turns, and all get the results."""
     from torchtts.functional.ragged import buckets
-    from torchtts.progress import progress
+    from torchtts.threads import in_threads
 
     groups = list(buckets(lengths, budget))[rank() :: count()]
+    results = in_threads(work, groups, step)
     done = {
-        i: result
-        for group in (progress(groups, step) if step else groups)
-        for i, result in zip(group, work(group), strict=True)
+        index: result
+        for group, own in zip(groups, results, strict=True)
+        for index, result in zip(group, own, strict=True)
     }
     merged = {index: result for part in gather(done) for index, result in part.items()}
     return [merged[index] for index in range(len(lengths))]

@@ -26,18 +26,19 @@ def speak(
 ) -> list[Piece]:
     """`sentences` have words, and nothing left to predict."""
     sizes = [int(sum(len(word.phones) / min(word.style.rate, 1) for word in s.words)) + 2 for s in sentences]
-    pieces: dict[int, Piece] = {}
-    waiting = list(ragged.buckets(sizes, PHONES_AT_ONCE.get(parts.device.type, PHONES_AT_ONCE["cuda"])))
-    while waiting:
-        group = waiting.pop()
+    groups = list(ragged.buckets(sizes, PHONES_AT_ONCE.get(parts.device.type, PHONES_AT_ONCE["cuda"])))
+
+    def speak_group(group: list[int]) -> list[Piece]:
         try:
-            spoken = speak_bucket(parts, method, [sentences[index] for index in group], sample_rate, make_rises)
-            pieces.update(zip(group, spoken, strict=True))
+            with torch.inference_mode():
+                return speak_bucket(parts, method, [sentences[index] for index in group], sample_rate, make_rises)
         except (RuntimeError, MemoryError) as error:
             is_memory = isinstance(error, torch.OutOfMemoryError | MemoryError) or "allocate memory" in str(error)
             if not is_memory or len(group) == 1:
                 raise
-            waiting += [group[: len(group) // 2], group[len(group) // 2 :]]
+        return speak_group(group[: len(group) // 2]) + speak_group(group[len(group) // 2 :])
+
+    pieces = {index: piece for group in groups for index, piece in zip(group, speak_group(group), strict=True)}
     return [pieces[index] for index in range(len(sentences))]
 
 

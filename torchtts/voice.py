@@ -13,6 +13,7 @@ import torch
 from torchtts import phones
 from torchtts.errors import Error, warn
 from torchtts.files import EMBEDDED
+from torchtts.functional import ragged
 from torchtts.interchange import check_utterance
 from torchtts.loading import find_device, load_parts, load_phrasing
 from torchtts.methods import METHODS, Method, tuned
@@ -23,9 +24,10 @@ from torchtts.text.frontend import complete
 from torchtts.text.lexicon import Lexicon
 from torchtts.text.reading import read
 from torchtts.text.sentences import Draft
+from torchtts.threads import in_threads
 from torchtts.utterance import Sentence, Style, Utterance
 
-_STREAMED_PHONES = 500
+_STREAMED_PHONES, _LETTERS_A_SHARE = 500, 4000
 
 
 class Options(TypedDict, total=False):
@@ -163,12 +165,8 @@ class Voice:
     def _pieces(self, drafts: Sequence[Draft], request: Request) -> list[Piece]:
         sentences = self._predict(drafts, request)
         worded = [sentence for sentence in sentences if sentence.words]
-        with torch.inference_mode():
-            spoken = iter(
-                speak(
-                    self._parts, request.method, worded, request.sample_rate, not self._stored.manifest.knows_questions
-                )
-            )
+        make_rises = not self._stored.manifest.knows_questions
+        spoken = iter(speak(self._parts, request.method, worded, request.sample_rate, make_rises))
         return [
             next(spoken) if s.words else Piece(s, torch.zeros(round(s.lead * request.sample_rate), device=self.device))
             for s in sentences
@@ -178,7 +176,17 @@ class Voice:
         return Speech._of(pieces, request.sample_rate, self._stored, torch.zeros(0, device=self.device), start)
 
     def _speak_all(self, texts: Sequence[Sequence[Draft]], request: Request) -> list[Speech]:
-        pieces = iter(self._pieces([draft for drafts in texts for draft in drafts], request))
+        every = [draft for drafts in texts for draft in drafts]
+        # Sentences of like length go together, in shares that the CPU's threads take in turn.
+        sizes = [sum(len(word.text) + 1 for word in draft.sentence.words) + 1 for draft in every]
+        shares = list(ragged.buckets(sizes, _LETTERS_A_SHARE if self.device.type == "cpu" else 10**9))
+        done = in_threads(lambda share: self._pieces([every[index] for index in share], request), shares)
+        placed = {
+            index: piece
+            for share, own in zip(shares, done, strict=True)
+            for index, piece in zip(share, own, strict=True)
+        }
+        pieces = (placed[index] for index in range(len(every)))
         return [self._speech(list(islice(pieces, len(drafts))), request) for drafts in texts]
 
     def _stream(self, drafts: Iterator[Draft], request: Request) -> Iterator[Speech]:

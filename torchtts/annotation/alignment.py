@@ -19,11 +19,12 @@ from torchtts.phones import INDEX, PAUSE, PHONES
 RATE = 16_000
 FRAME = 0.005
 _WINDOW = 0.025
+BANDS = 26
 STATES = 3
 MODELS = len(PHONES) * STATES
 FRAMES_AT_ONCE = 60_000
 _PRIOR_WEIGHT = 10.0  # Overlapping frames count their evidence several times, so priors must too.
-_PAUSE_PRIOR = -10.0
+_PAUSE_PRIOR, _QUIET_COST = -10.0, 2.0
 
 
 @dataclass
@@ -56,9 +57,13 @@ def cepstra(wave: Tensor) -> Tensor:
 
 def is_speech(static: Tensor) -> Tensor:
     """(frames,) true well above the noise, and in the brief dips between."""
-    level = static[:, 0]
-    quiet, loud = level.quantile(0.03), level.quantile(0.95)
-    above = (level > torch.maximum(quiet + 0.35 * (loud - quiet), loud - 40)).float()[None]
+    # Halfway between the emphasised spectrum, in which hiss is loud, and the plain one, in which fricatives are faint.
+    bands = torch.arange(BANDS) + 0.5
+    cosines = (2 / BANDS) ** 0.5 * torch.cos(math.pi / BANDS * torch.arange(static.shape[1])[:, None] * bands)
+    cosines[0] /= 2**0.5
+    level = (10 / math.log(10)) * (static @ cosines - 1.5 * bands.log()).logsumexp(1)
+    quiet, loud = level.quantile(0.15), level.quantile(0.95)
+    above = (level > (quiet + 5).clamp(loud - 35, loud - 20)).float()[None]
     widened = torch.nn.functional.max_pool1d(above, 31, 1, 15)
     return torch.nn.functional.max_pool1d(-widened, 31, 1, 15)[0] < 0
 
@@ -171,10 +176,15 @@ def find_paths(
 ) -> list[tuple[Tensor, Tensor]]:
     """`Aligner.align` on every `stride`th frame, in batches that the ranks share."""
 
+    def scores(static: Tensor) -> Tensor:
+        found: Tensor = aligner(normalise(static)[::stride].to(aligner.means.device))
+        # The models may never have heard this room, so whatever is quiet can pass for a pause.
+        floor = (found.amax(1) - _QUIET_COST).masked_fill(is_speech(static)[::stride].to(found.device), -torch.inf)
+        found[:, :STATES] = torch.maximum(found[:, :STATES], floor[:, None])
+        return found
+
     def work(group: list[int]) -> list[tuple[Tensor, Tensor]]:
-        features = [normalise(statics[i])[::stride].to(aligner.means.device) for i in group]
-        return [
-            (path.cpu(), misfit.cpu()) for path, misfit in aligner.align(features, [graphs[i].graph for i in group])
-        ]
+        paths = aligner.follow([scores(statics[i]) for i in group], [graphs[i].graph for i in group])
+        return [(path.cpu(), misfit.cpu()) for path, misfit in paths]
 
     return ranks.share_by_length(work, [len(static) for static in statics], FRAMES_AT_ONCE * stride, step)

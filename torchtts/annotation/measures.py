@@ -10,12 +10,13 @@ from torch.nn.functional import pad
 from torchtts.annotation.alignment import FRAME, RATE, cepstra
 from torchtts.annotation.takes import GAP, Take
 from torchtts.functional import ragged
-from torchtts.functional.cepstra import deltas
+from torchtts.functional.cepstra import loudness_cepstra
 from torchtts.functional.f0 import LOWEST_F0, fill_gaps
 from torchtts.functional.filters import resample
 from torchtts.functional.mel_cepstrum import mel_cepstrum
 from torchtts.prosody.script import segments
 
+LOUDNESS = 21
 PAUSE_EDGE = 0.06  # Seconds of a pause, next to speech, that make a unit.
 
 
@@ -25,7 +26,7 @@ class Measures:
 
     Attributes:
         epochs: (epochs + 1,) samples; voiced: (epochs + 1,).
-        frames: (frames, 15) mel cepstra, log F0 and voicing every 5 ms.
+        loudness: (epochs + 1, `LOUDNESS`) the sound at each.
         first, last: (half-phones,) epochs.
         acoustics: (half-phones, `ACOUSTICS`).
         roughness: (half-phones,) creak, as the mean change of log period between cycles; clipped: the share of samples.
@@ -35,7 +36,7 @@ class Measures:
 
     epochs: Tensor
     voiced: Tensor
-    frames: Tensor
+    loudness: Tensor
     first: Tensor
     last: Tensor
     acoustics: Tensor
@@ -43,12 +44,6 @@ class Measures:
     clipped: Tensor
     log_f0: Tensor
     trajectory: Tensor
-
-    def edges(self, sample_rate: int) -> Tensor:
-        """(epochs + 1, 21) cepstra and slopes at each epoch."""
-        place = (self.epochs / (FRAME * sample_rate)).clamp(max=len(self.frames) - 1.001)
-        track = torch.cat([self.frames[:, :13], deltas(self.frames[:, :8])], 1)
-        return track[place.long()].lerp(track[place.long() + 1], place.frac()[:, None])
 
 
 def padded_wave(take: Take, audio: Tensor, sample_rate: int) -> Tensor:
@@ -63,7 +58,8 @@ def measure(take: Take, audio: Tensor, sample_rate: int, usual_f0: float, *, tra
     cycle_f0 = (sample_rate / pad(epochs.diff(), (0, 1), value=1)).log()
     around = [pad(track, (1, 1)).unfold(0, 3, 1).sum(1) for track in (cycle_f0 * voiced, voiced.float())]
     log_f0 = fill_gaps(around[0] / around[1].clamp(min=1), voiced, math.log(usual_f0))
-    static = cepstra(resample(wave, sample_rate, RATE))
+    narrow = resample(wave, sample_rate, RATE)
+    static = cepstra(narrow)
     in_epoch = torch.searchsorted(epochs, torch.arange(len(static)) * FRAME * sample_rate, right=True) - 1
     frames = torch.cat([static, torch.stack([log_f0, voiced.float()], 1)[in_epoch]], 1)
 
@@ -74,13 +70,17 @@ def measure(take: Take, audio: Tensor, sample_rate: int, usual_f0: float, *, tra
     voicing, seconds = (early[:, 14:] + late[:, 14:]) / 2, (end - start).clamp(min=FRAME)[:, None]
     jitter = pad(cycle_f0.diff().abs() * (voiced[1:] & voiced[:-1]), (0, 1))
     return Measures(
-        epochs, voiced, frames, first, last,
+        epochs,
+        voiced,
+        loudness_cepstra(narrow, RATE, epochs * RATE // sample_rate, LOUDNESS).half(),
+        first,
+        last,
         acoustics=torch.cat([early[:, :13], late[:, :13], early[:, 13:14], late[:, 13:14], voicing, seconds.log()], 1),
         roughness=ragged.span_means(jitter[:, None], first, last)[:, 0],
         clipped=ragged.span_means(_flat_tops(wave)[:, None], epochs[first], epochs[last])[:, 0],
         log_f0=log_f0,
         trajectory=_trajectory(wave, frames[:, 13:], sample_rate) if trajectory else torch.zeros(0),
-    )  # fmt: skip
+    )
 
 
 def _trajectory(wave: Tensor, pitch: Tensor, sample_rate: int) -> Tensor:

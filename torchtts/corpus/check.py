@@ -9,8 +9,8 @@ from torchtts.corpus.audio import Sound, standard_rate, survey
 from torchtts.corpus.layouts import Corpus, same_words
 from torchtts.errors import Error
 from torchtts.phones import PAUSE, PHONES
-from torchtts.progress import progress
 from torchtts.text.frontend import analyse
+from torchtts.threads import in_threads
 from torchtts.utterance import Utterance
 
 LONG = 40.0  # Seconds. Longer recordings are cut into sentences.
@@ -107,12 +107,20 @@ def coverage(utterances: list[Utterance]) -> dict[str, Any]:
 def check(corpus: Corpus) -> Checked:
     utterances = analyse([recording.text for recording in corpus.recordings], corpus.lexicon)
     checked = Checked(replace(corpus, recordings=[], skipped=dict(corpus.skipped)), {}, {})
-    for recording, utterance in zip(progress(corpus.recordings, "Checking"), utterances, strict=True):
+
+    def examine(index: int) -> Sound | str:
+        recording = corpus.recordings[index]
         try:
             sound = survey(recording.path, recording.start, recording.end)
-            _check_text(utterance, sound)
+            _check_text(utterances[index], sound)
         except Error as error:
-            checked.corpus.skipped[recording.id] = str(error)
+            return str(error)
+        return sound
+
+    found = in_threads(examine, range(len(utterances)), "Checking")
+    for recording, utterance, sound in zip(corpus.recordings, utterances, found, strict=True):
+        if isinstance(sound, str):
+            checked.corpus.skipped[recording.id] = sound
         else:
             checked.corpus.recordings.append(recording)
             checked.sounds[recording.id], checked.utterances[recording.id] = sound, utterance

@@ -3,10 +3,9 @@
 import torch
 from torch import Tensor
 
-from torchtts.annotation.alignment import cepstra, is_speech
+from torchtts.annotation.alignment import BANDS, cepstra, is_speech
 from torchtts.annotation.pitch import f0_track
 from torchtts.functional.search import dtw
-from torchtts.selection.inventory import BANDS
 
 _DECIBELS = 10 / torch.tensor(10.0).log().item() / BANDS**0.5
 

@@ -30,6 +30,18 @@ def mfcc(wave: Tensor, sample_rate: int, hop: int, size: int, count: int = 13, b
     return ((spectrum.real.square() + spectrum.imag.square()) @ filters + 1e-6).log() @ cosines
 
 
+def loudness_cepstra(wave: Tensor, sample_rate: int, centres: Tensor, count: int) -> Tensor:
+    """Like mel cepstra at the samples `centres` (points,) of `wave` (samples,), but of loudness and not of log power,
+    so that distances weigh what is heard most: (points, count)."""
+    size = sample_rate // 40
+    points = fft_size(size * 5 // 4)
+    spectrum = torch.fft.rfft(frames(wave, size, 1)[centres] * torch.hann_window(size, device=wave.device), points)
+    tilt = (1 + (torch.fft.rfftfreq(points, 1 / sample_rate, device=wave.device) / 600) ** 2).sqrt()
+    filters, cosines = (matrix.to(wave.device) for matrix in _mel_matrices(sample_rate, points, 40, count))
+    loudness: Tensor = (((spectrum.real.square() + spectrum.imag.square()) * tilt) @ filters + 1e-6) ** 0.15 @ cosines
+    return loudness
+
+
 def spectrogram(wave: Tensor, size: int, hop: int, depth: float = 70.0) -> Tensor:
     """For pictures: (frames, size + 1) from 0 at `depth` dB below the peak to 1 at the peak, of `wave` (samples,)."""
     emphasised = wave - 0.9 * torch.nn.functional.pad(wave, (1, 0))[:-1]

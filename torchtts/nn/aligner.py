@@ -54,7 +54,13 @@ class Aligner(nn.Module):
         Both are empty where a recording is too short for its graph. A graph may name one model more than there are:
         a wildcard, which scores `wildcard_cost` below the best.
         """
-        scores = [self(item) for item in features]
+        return self.follow([self(item) for item in features], graphs, wildcard_cost)
+
+    @staticmethod
+    def follow(
+        scores: Sequence[Tensor], graphs: Sequence[Graph], wildcard_cost: float = 0.0
+    ) -> list[tuple[Tensor, Tensor]]:
+        """Like `align`, for log likelihoods (frames, states) that are already computed."""
         scores = [nn.functional.pad(item - item.amax(1, keepdim=True), (0, 1), value=-wildcard_cost) for item in scores]
         paths, possible = force_align(*ragged.pad(scores), graphs)
         results = []

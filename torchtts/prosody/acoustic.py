@@ -14,6 +14,7 @@ EARLY, LATE, LOG_F0 = slice(0, 13), slice(13, 26), slice(26, 28)
 VOICING, LOG_DURATION, ACOUSTICS = 28, 29, 30
 _COUNTS = [COLUMN[name] for name in ("phrase_before", "phrase_after", "accents_before", "accents_after", "position")]
 _WIDTH, _NARROW, _REACHES = 128, 64, (1, 1, 3, 8)
+_COLUMN_DROPOUT, _DROPOUT = 0.15, 0.1
 
 
 class AcousticModel(nn.Module):
@@ -42,7 +43,7 @@ class AcousticModel(nn.Module):
         """The mixture (batch, half-phones) for `context` (batch, phones, columns)."""
         symbols = (context[..., : len(COLUMNS)] + self.offsets).flatten(0, 1)
         if self.training:  # Dropping whole columns keeps it from learning the sentences by heart.
-            kept = (torch.rand(symbols.shape, device=symbols.device) > D[0]) / (1 - D[0])
+            kept = (torch.rand(symbols.shape, device=symbols.device) > _COLUMN_DROPOUT) / (1 - _COLUMN_DROPOUT)
             kept[:, :4] = 1.0
             summed = kept.new_zeros(len(symbols), len(self.symbols)).scatter_(1, symbols, kept) @ self.symbols
         else:
@@ -60,7 +61,4 @@ class AcousticModel(nn.Module):
         return mixture
 
     def _drop(self, state: Tensor) -> Tensor:
-        return state * (torch.rand_like(state) > D[1]) / (1 - D[1]) if self.training else state
-
-
-D = [0.15, 0.1]
+        return state * (torch.rand_like(state) > _DROPOUT) / (1 - _DROPOUT) if self.training else state

@@ -4,10 +4,8 @@ from dataclasses import dataclass
 
 from torch import Tensor
 
-# Columns of `Inventory.edges`, after the 13 mel cepstra and the slopes of the first 8.
-SLOPES = slice(13, 21)
-EDGE_F0, EDGE_VOICED, EDGE_CHANNEL, EDGE_COLUMNS = 21, 22, 23, 24
-BANDS = 26  # Of the mel cepstra.
+# Columns of `Inventory.edges`, after the loudness cepstra.
+EDGE_F0, EDGE_VOICED, EDGE_CHANNEL = 21, 22, 23
 UNUSABLE = 1000.0
 
 
@@ -21,7 +19,7 @@ class Inventory:
         audio: (samples,) 16-bit.
         epochs: (epochs + 1,) samples.
         voiced: (epochs + 1,) whether the stretch that starts at each is a glottal cycle.
-        edges: (epochs + 1, `EDGE_COLUMNS`) the sound at each, for joins. F0 is in log Hz above the speaker's usual.
+        edges: (epochs + 1, 24) the sound at each, for joins. F0 is in log Hz above the speaker's usual.
         first, last: (units,) a unit runs from its first epoch up to its last.
         take: (units,) the index of its recording.
         phone: (units,).

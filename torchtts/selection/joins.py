@@ -1,6 +1,6 @@
 """The cost of joining two units (Lessac 4.4, Toshiba 2.2)."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 
 import torch
@@ -10,9 +10,9 @@ from torch.nn.functional import pad
 from torchtts.functional import ragged
 from torchtts.parts import Parts
 from torchtts.phones import PHONES, has
-from torchtts.prosody.acoustic import CEPSTRA, EARLY
+from torchtts.prosody.acoustic import EARLY
 from torchtts.prosody.targets import Targets
-from torchtts.selection.inventory import EDGE_F0, EDGE_VOICED, Selection
+from torchtts.selection.inventory import EDGE_F0, EDGE_VOICED
 
 # How much a join shows in each kind of sound.
 _SONORITY = {"vowel": 1.0, "glide": 1.0, "liquid": 0.9, "nasal": 0.6, "voiced": 0.4, "fricative": 0.2, "stop": 0.1}
@@ -23,15 +23,13 @@ class JoinCost:
     """The weighted distance between the sounds on both sides, plus a penalty unless the units were neighbours.
 
     Attributes:
-        spectrum, level, slope, f0, voicing, channel: weights of the parts of `Inventory.edges`.
+        spectrum, f0, voicing, channel: weights of the parts of `Inventory.edges`.
         penalty: for any join; sonorant: more between two vowels, and less as the sounds are less sonorous;
         boundary: more between two phones than within one.
-        adaptive: the power to which the HME's precision scales each cepstral weight.
+        adaptive: the power to which the HME's precision scales the weight of the spectrum.
     """
 
-    spectrum: float = 0.5
-    level: float = 0.3
-    slope: float = 1.0
+    spectrum: float = 5.5
     f0: float = 25.0
     voicing: float = 2.0
     channel: float = 2.0
@@ -43,10 +41,11 @@ class JoinCost:
     def weights(self, parts: Parts, targets: Targets) -> Tensor:
         """(batch, half-phones, columns) for the join before each half-phone."""
         phone = targets.phone
-        base = [self.level] + [self.spectrum] * (CEPSTRA - 1) + [self.slope] * 8 + [self.f0, self.voicing, self.channel]
+        base = [self.spectrum] * EDGE_F0 + [self.f0, self.voicing, self.channel]
         weights = targets.duration.new_tensor(base).repeat(*phone.shape, 1)
         if targets.mixture is not None and self.adaptive:
-            weights[..., :CEPSTRA] *= (targets.mixture.variances()[..., EARLY] / 0.3) ** (-self.adaptive / 2)
+            variance = targets.mixture.variances()[..., EARLY].mean(-1, keepdim=True)
+            weights[..., :EDGE_F0] *= (variance / 0.3) ** (-self.adaptive / 2)
         return weights * ~_within_pause(phone)[..., None]
 
     def penalties(self, targets: Targets) -> Tensor:
@@ -72,26 +71,6 @@ def pairwise_distances(starts: Tensor, ends: Tensor) -> Tensor:
     starts, ends = starts - centre, ends - centre
     squares = starts.square().sum(2, keepdim=True) + ends.square().sum(2)[:, None]
     return squares.baddbmm_(starts, ends.mT, alpha=-2).clamp_(min=1e-6).sqrt_()
-
-
-def slide_cuts(parts: Parts, targets: Targets, selection: Selection, join: JoinCost, reach: int) -> Selection:
-    """Move both cuts of each join by up to `reach` epochs, to where the two sides sound most alike."""
-    first, ended = selection.first, selection.last.roll(1, 1)
-    steps = torch.arange(-reach, reach + 1, device=first.device, dtype=first.dtype)
-    weights, top = join.weights(parts, targets), len(parts.inventory.voiced) - 1
-    starts, ends = (edge_points(parts, (side[..., None] + steps).clamp(0, top), weights) for side in (first, ended))
-    cost = (starts[..., None, :] - ends[..., None, :, :]).norm(dim=-1)
-    # Moving costs a little, and shortening the sound costs more than lengthening it.
-    cost += 0.1 * (steps.abs() + steps.abs()[:, None]) + 0.25 * (steps[:, None] - steps).clamp(min=0)
-    movable = (first != ended) & (targets.phone > 0) & (targets.phone.roll(1, 1) > 0)
-    room = (selection.last - first - 1) // 3
-    too_far = (steps.abs() > (room * movable)[..., None])[..., None] | (
-        steps.abs() > (room.roll(1, 1) * movable)[..., None]
-    )[..., None, :]
-    best = cost.masked_fill_(too_far, torch.inf).flatten(2).argmin(2).to(first.dtype)
-    return replace(
-        selection, first=first + best // len(steps) - reach, last=(ended + best % len(steps) - reach).roll(-1, 1)
-    )
 
 
 def _within_pause(phone: Tensor) -> Tensor:

@@ -15,7 +15,7 @@ from torchtts.prosody.script import halves
 from torchtts.prosody.targets import SEMITONE, Targets
 from torchtts.selection import patterns
 from torchtts.selection.inventory import Selection
-from torchtts.selection.joins import JoinCost, edge_points, pairwise_distances, slide_cuts
+from torchtts.selection.joins import JoinCost, edge_points, pairwise_distances
 
 
 def preselect(
@@ -84,23 +84,22 @@ class HalfPhoneSearch:
     labels: the weight of each field of the patterns.
     likelihood: the weight of the negative log likelihood under the HME.
     f0: the cost of a semitone; short, long: of a factor e in duration; doubt: of a sign of trouble in the unit.
+    contrast: a factor on the predicted spectra, which averaging has pulled towards the speaker's mean.
     best: how many units are returned for each half-phone.
     """
 
     window: int = 256
-    preselected: int = 96
-    candidates: int = 40
-    labels: tuple[float, ...] = (60.0, 8.0, 2.0, 2.0, 0.3)
-    likelihood: float = 0.25
+    preselected: int = 128
+    candidates: int = 48
+    labels: tuple[float, ...] = (100.0, 16.0, 3.0, 4.0, 3.0)
+    likelihood: float = 0.4
     f0: float = 0.5
     short: float = 8.0
     long: float = 0.0
     doubt: float = 0.7
     join: JoinCost = JoinCost()
     best: int = 4
-    slide: int = 0
-    unhurried: float = 0.0
-    contrast: float = 1.0
+    contrast: float = 1.25
 
     def __call__(self, parts: Parts, targets: Targets) -> Selection:
         units, costs = preselect(parts, targets, self.labels, self.window, self.preselected)
@@ -108,11 +107,10 @@ class HalfPhoneSearch:
         pitch, length = prosody_errors(parts, targets, acoustics)
         # The less of a question's rise has to be made, the better it sounds.
         costs += self.f0 * pitch * (1 + halves(targets.script.rise))[..., None] + self.doubt * acoustics[..., -1]
-        costs += self.short * (self.unhurried - length).clamp(min=0) + self.long * length.clamp(min=0)
+        costs += self.short * (-length).clamp(min=0) + self.long * length.clamp(min=0)
         if targets.mixture is not None:
             factors = torch.where(torch.arange(ACOUSTICS, device=costs.device) < LOG_F0.start, self.contrast, 1.0)
             mixture = targets.mixture._replace(means=targets.mixture.means * factors)
             costs += self.likelihood * TargetCost()(mixture, acoustics[..., :-1])
         costs, places = costs.topk(min(self.candidates, costs.shape[2]), largest=False, sorted=False)
-        selection = best_path(parts, targets, units.gather(2, places), costs, self.join, self.best)
-        return slide_cuts(parts, targets, selection, self.join, self.slide) if self.slide else selection
+        return best_path(parts, targets, units.gather(2, places), costs, self.join, self.best)

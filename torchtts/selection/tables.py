@@ -46,10 +46,11 @@ def unit_tables(
     doubt = _doubt(takes, measures, acoustics, phone)
     order = keys.argsort(stable=True)
     gap = round(GAP * sample_rate)
+    change = _usual_change(measures)
     return {
         "epochs": torch.cat([item.epochs + take.start - gap for take, item in zip(takes, measures, strict=True)]).int(),
         "voiced": torch.cat([item.voiced for item in measures]),
-        "edges": torch.cat([_edges(*pair, sample_rate, usual_f0) for pair in zip(measures, channels, strict=True)]),
+        "edges": torch.cat([_edges(*pair, change, usual_f0) for pair in zip(measures, channels, strict=True)]),
         "first": (torch.cat([item.first for item in measures]) + epochs_before).int(),
         "last": (torch.cat([item.last for item in measures]) + epochs_before).int(),
         "take": numbers.repeat_interleave(counts).int(),
@@ -62,11 +63,17 @@ def unit_tables(
     }
 
 
-def _edges(item: Measures, channel: float, sample_rate: int, usual_f0: float) -> Tensor:
+def _edges(item: Measures, channel: float, change: float, usual_f0: float) -> Tensor:
     rest = torch.stack(
         [item.log_f0 - math.log(usual_f0), item.voiced.float(), torch.full_like(item.log_f0, channel)], 1
     )
-    return torch.cat([item.edges(sample_rate), rest], 1).half()
+    return torch.cat([item.loudness / change, rest.half()], 1)
+
+
+def _usual_change(measures: Sequence[Measures]) -> float:
+    """How far this speaker's voiced sound moves in four cycles: the unit of join distances for any voice."""
+    moves = [(item.loudness[4:] - item.loudness[:-4]).float().norm(dim=1)[item.voiced[4:]] for item in measures[:200]]
+    return float(torch.cat(moves).mean().nan_to_num(1.0).clamp(min=0.01))
 
 
 def _channels(standard: Tensor, phone: Tensor, counts: Tensor) -> Tensor:

@@ -17,6 +17,8 @@ from torchtts.text.morphology import with_s
 
 WEIGHTS = EMBEDDED / "text" / "homographs.safetensors"
 _TOPIC_WORDS = 16
+_BEFORE_PARTICIPLE = frozenset("has have had having 've be been being is was were".split())
+_BEFORE_INFINITIVE = frozenset("to will 'll wo would can ca could should must do does did please".split())
 
 
 @dataclass(frozen=True)
@@ -112,7 +114,17 @@ def choose(occurrences: Sequence[Occurrence], model: LogLinear | None = None) ->
     if not occurrences:
         return []
     scores = iter((model or _model())(features(occurrences))[:, 0].tolist())
-    return [max(senses()[place.word], key=lambda _: next(scores)) for place in occurrences]
+    chosen = [max(senses()[place.word], key=lambda _: next(scores)) for place in occurrences]
+    return [_after_auxiliary(place) or sense for place, sense in zip(occurrences, chosen, strict=True)]
+
+
+def _after_auxiliary(place: Occurrence) -> Sense | None:
+    """The tense of "read", where the verb just before it leaves no doubt."""
+    earlier = [form.lower() for form, tag in zip(place.forms[: place.index], place.tags, strict=False) if tag != "RB"]
+    if place.word != "read" or not earlier:
+        return None
+    past, present = senses()["read"]
+    return past if earlier[-1] in _BEFORE_PARTICIPLE else present if earlier[-1] in _BEFORE_INFINITIVE else None
 
 
 def inflected(word: str, tag: str) -> Pronunciation:

@@ -13,11 +13,11 @@ from torchtts.utterance import Word
 
 # Within a phrase, then when stressed or last.
 _WEAK_AND_STRONG = {
-    "a": ("AH0", "EY1"), "an": ("AH0 N", "AE1 N"), "and": ("AE1 N D", "AE1 N D"), "the": ("DH AH0", "DH IY1"),
+    "a": ("AH0", "EY1"), "an": ("AH0 N", "AE1 N"), "and": ("AE1 N", "AE1 N D"), "the": ("DH AH0", "DH IY1"),
     "to": ("T AH0", "T UW1"), "of": ("AH0 V", "AH1 V"), "was": ("W AH0 Z", "W AA1 Z"), "can": ("K AH0 N", "K AE1 N"),
     "than": ("DH AH0 N", "DH AE1 N"), "for": ("F ER0", "F AO1 R"),
 }  # fmt: skip
-_BEFORE_VOWEL = {"the": ("DH", "IY0"), "to": ("T", "UW0")}
+_BEFORE_VOWEL = {"and": ("AE1", "N", "D"), "the": ("DH", "IY0"), "to": ("T", "UW0")}
 
 
 def pronounce(drafts: Sequence[Draft], lexicon: Lexicon) -> None:

@@ -16,7 +16,7 @@ from torchtts.prosody.script import Script, halves, write_script
 from torchtts.training.fit import fit
 
 _PHONES_A_STEP = 1500
-C = dict(steps=550, epochs=30, lr=6e-3, decay=0.1, f0=3.0, dur=1.0)
+_MOST_STEPS, _EPOCHS = 550, 30
 _TRUE_FEEDBACK = 0.1  # The share of the steps in the first phase.
 
 
@@ -47,7 +47,7 @@ def train_acoustic(
         wanted = (ragged.pad([acoustics[i] for i in group])[0].to(device) - model.mean) / model.scale
         weights = halves(ragged.pad([takes[i].misfit.isfinite().float() for i in group])[0]).to(device)
         batches.append((write_script([takes[i].sentence for i in group], device), wanted, weights))
-    steps = min(C["steps"], max(C["epochs"] * len(batches), 60))
+    steps = min(_MOST_STEPS, max(_EPOCHS * len(batches), 60))
 
     def loss(step: int, chance: torch.Generator) -> Tensor:
         script, wanted, weights = batches[int(torch.randint(len(batches), (), generator=chance))]
@@ -57,12 +57,10 @@ def train_acoustic(
         # The spectrum fills most of the vector, so the likelihood alone would slight the prosody.
         errors = (mixture.mean - wanted).square()
         voiced = wanted[..., VOICING] * model.scale[VOICING] + model.mean[VOICING]
-        prosody = (
-            C["f0"] * errors[..., LOG_F0].sum(-1).clamp(max=8) * (0.2 + voiced) + C["dur"] * errors[..., LOG_DURATION]
-        )
+        prosody = 3 * errors[..., LOG_F0].sum(-1).clamp(max=8) * (0.2 + voiced) + errors[..., LOG_DURATION]
         return ((prosody - mixture.log_prob(noisy)) * weights).sum() / (2 * _PHONES_A_STEP)
 
-    fit(model, loss, steps, "HME", logs, C["lr"], C["decay"])
+    fit(model, loss, steps, "HME", logs, learning_rate=6e-3, decay=0.1)
     if logs:
         _log_f0(model, *batches[-1][:2], logs)
     return model.requires_grad_(False).cpu()

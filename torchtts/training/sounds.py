@@ -11,7 +11,7 @@ from torchtts.annotation.alignment import RATE, cepstra
 from torchtts.corpus.audio import condition, read_audio
 from torchtts.corpus.layouts import Recording
 from torchtts.functional.filters import resample
-from torchtts.progress import progress
+from torchtts.threads import in_threads
 from torchtts.training.workspace import digest, file_digest
 
 
@@ -29,10 +29,11 @@ class Sounds:
 
     @classmethod
     def read(cls, recordings: Sequence[Recording], sample_rate: int, *, conditioned: bool = False) -> "Sounds":
-        pcm = []
-        for recording in progress(recordings, "Reading"):
+        def load(recording: Recording) -> Tensor:
             wave, rate = read_audio(recording.path, recording.start, recording.end)
-            pcm.append(to_pcm(resample(wave, rate, sample_rate) if conditioned else condition(wave, rate, sample_rate)))
+            return to_pcm(resample(wave, rate, sample_rate) if conditioned else condition(wave, rate, sample_rate))
+
+        pcm = in_threads(load, recordings, "Reading")
         contents = cache(file_digest)
         return cls(
             recordings, sample_rate, pcm, [digest(contents(r.path), r.start, r.end, sample_rate) for r in recordings]
@@ -56,7 +57,7 @@ class Sounds:
 
     @cached_property
     def cepstra(self) -> list[Tensor]:
-        return [cepstra(self.wave(index)) for index in progress(range(len(self.pcm)), "Analysing")]
+        return in_threads(lambda index: cepstra(self.wave(index)), range(len(self.pcm)), "Analysing")
 
 
 def to_pcm(wave: Tensor) -> Tensor:

@@ -1,6 +1,5 @@
 """Label recordings by having existing voices say their texts."""
 
-import warnings
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -27,8 +26,7 @@ def label_by_dtw(statics: Sequence[Tensor], sentences: Sequence[Sentence], voice
             Sentence([replace(word, origin="lexicon") for word in sentences[i].words], sentences[i].tone)
             for i in indices
         ]
-        with warnings.catch_warnings(action="ignore"):
-            speeches = voice.synthesize_batch([Utterance("", [sentence]) for sentence in fixed], sample_rate=RATE)
+        speeches = voice.synthesize_batch([Utterance("", [sentence]) for sentence in fixed], sample_rate=RATE)
         return [
             (cepstra(speech.audio.cpu()), torch.tensor([phone.start for phone in speech.phones])) for speech in speeches
         ]

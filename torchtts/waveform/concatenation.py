@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import torch
 from torch import Tensor
 
+from torchtts.annotation.alignment import BANDS
 from torchtts.functional import ragged
 from torchtts.functional.psola import overlap_add
 from torchtts.parts import Parts
 from torchtts.prosody.script import halves
 from torchtts.prosody.targets import SEMITONE, Targets
-from torchtts.selection.inventory import BANDS, EDGE_F0, Selection
+from torchtts.selection.inventory import EDGE_F0, Selection
 from torchtts.waveform.cycles import Cycles, lay_out, repeat, spread_steps
 from torchtts.waveform.fusing import Fusion, periods, phase_lags
 from torchtts.waveform.rendered import Rendered, pause_gaps, place
@@ -25,16 +26,15 @@ class Concatenation:
     """Attributes:
     f0, duration: the share of a unit's distance from its target that is corrected.
     tolerance: the factor by which a unit may be shorter or longer than its target without any change.
-    smoothing: cycles on each side of a join over which steps in F0 and level are spread.
+    smoothing: cycles on each side of a join over which a step in F0 is spread.
+    phase: whether the two sides of a join are brought into phase.
     """
 
     f0: float = 0.0
     duration: float = 0.0
     tolerance: float = 1.0
     smoothing: int = 0
-    level: float = 0.0
     phase: bool = True
-    drift: float = 0.0
     fusion: Fusion = Fusion()
 
     def __call__(self, parts: Parts, targets: Targets, selection: Selection | None) -> Rendered:
@@ -105,9 +105,6 @@ class Concatenation:
         power = ((level - level[..., :1]).exp() * weights).sum(-1) / weights.sum(-1)
         change = 0.5 * cycles.of(power.log().clamp(-1.4, 1.4)) * ~cycles.voiced
         is_pause = cycles.of(targets.phone == 0)
-        if self.smoothing:
-            steps = spread_steps(cycles, inventory.edges[:, 0], self.smoothing, 0.5 / _LOG_AMPLITUDE, inventory.voiced)
-            change = change + self.level * _LOG_AMPLITUDE * steps * ~is_pause
         # A pause's edges fade to nothing where they meet its silence.
         edge = torch.where(cycles.half % 2 == 0, 1 - cycles.place, cycles.place)
         is_inmost = torch.where(

@@ -22,27 +22,23 @@ _LEAST_WEIGHT = 0.04
 class Fusion:
     """Attributes:
     share: the weight of each of the next best units, where the optimum's is 1.
-    temperature: the extra cost at which that weight falls by a factor e.
-    misfit: if given, units are fused only as far as the optimum costs more than the best of the others less this.
+    poor: if given, they are fused only where the optimum, with its joins, costs more than this.
     blend: cycles on each side of a join that are fused with what the other side would have been.
     edges, emphasis: see `SubbandFusion`.
     """
 
     share: float = 0.0
-    temperature: float = 1e9
-    misfit: float | None = None
+    poor: float | None = None
     blend: int = 0
-    mode: str = ""
-    always: bool = False
     edges: tuple[float, ...] = (1000.0, 2000.0, 4000.0)
     emphasis: float = 0.0
 
     def unit_weights(self, parts: Parts, targets: Targets, selection: Selection) -> Tensor:
         """(batch, half-phones, N), with 1 for the optimum."""
         extra = selection.costs - selection.costs[..., :1]
-        weights = self.share * torch.exp(-extra.clamp(min=0) / self.temperature)
-        if self.misfit is not None:
-            weights = weights * ((self.misfit - extra) / 2).clamp(0, 1)
+        weights = torch.full_like(extra, self.share)
+        if self.poor is not None:
+            weights *= ((selection.costs[..., :1] - self.poor) / 4).clamp(0, 1) * (1 - extra / 8).clamp(0, 1)
         same_phone = ragged.rows(parts.inventory.phone, selection.units) == targets.phone[..., None]
         weights = weights * (same_phone & (weights > _LEAST_WEIGHT) & (extra < 100) & (targets.phone > 0)[..., None])
         weights[..., 0] = 1
@@ -77,19 +73,6 @@ class Fusion:
             )
             marks[:, -1] += lag[chosen]
         cut = grains(inventory.audio, marks, before, after, size)
-        if self.mode:
-            w = (shares[chosen][:, -1] / shares[chosen].sum(1))[:, None]
-            if self.mode == "plain":
-                return chosen, w * (cut[:, -1] - cut[:, 0])
-            X, Y = torch.fft.rfft(cut[:, 0]), torch.fft.rfft(cut[:, -1])
-            mag = X.abs() * (1 - w) + Y.abs() * w
-            if self.mode == "mag":
-                Z = (X * (1 - w) + Y * w).sgn() * mag
-            elif self.mode == "own":
-                Z = X.sgn() * mag
-            else:
-                Z = torch.polar(mag, X.angle() + w * (Y * X.conj()).angle())
-            return chosen, torch.fft.irfft(Z, size) - cut[:, 0]
         if not len(chosen):
             return chosen, cut[:, 0]
         return chosen, _module(size, parts.sample_rate, self.edges, self.emphasis, parts.device)(
@@ -109,7 +92,7 @@ class Fusion:
         continues = ragged.rows(inventory.phone, (unit.roll(1, 1) + 1).clamp(max=top)) == phone
         precedes = ragged.rows(inventory.phone, (unit.roll(-1, 1) - 1).clamp(min=0)) == phone
         continues, precedes = continues & (unit.roll(1, 1) + 1 != unit), precedes & (unit.roll(-1, 1) - 1 != unit)
-        fits = (torch.where(after, cycles.of(continues), cycles.of(precedes)) | self.always) & (cycles.of(phone) > 0)
+        fits = torch.where(after, cycles.of(continues), cycles.of(precedes)) & (cycles.of(phone) > 0)
         return partner.clamp(0, len(inventory.voiced) - 2), share / (1 - share) * fits
 
 

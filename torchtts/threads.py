@@ -1,0 +1,42 @@
+"""Use the CPU's cores for whole jobs. Our operations are too small to gain from torch's own threads."""
+
+import os
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import TypeVar
+
+import torch
+
+from torchtts.progress import progress
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+_MOST = 4  # Beyond this the interpreter's lock is the limit, and torchrun serves better.
+_making = threading.Lock()
+
+
+def in_threads(work: Callable[[Item], Result], items: Sequence[Item], step: str = "") -> list[Result]:
+    """`work` on each item, on as many threads as torch may use. A `step` gets a progress bar."""
+    count = min(torch.get_num_threads(), _MOST)
+    with _making:
+        mapped = map if count == 1 or len(items) < 2 else _pool(count, os.getpid()).map
+    results = mapped(work, items)
+    return [next(results) for _ in (progress(items, step) if step else items)]
+
+
+@cache
+def _pool(count: int, process: int) -> ThreadPoolExecutor:
+    """Threads in which torch runs serially. A forked process needs its own."""
+    started = threading.Barrier(count)
+
+    def go_serial(_: int) -> None:
+        torch.get_num_threads()  # Settles this thread's setting, so that the next line lasts.
+        torch.set_num_threads(1)
+        started.wait()
+
+    pool, before = ThreadPoolExecutor(count), torch.get_num_threads()
+    list(pool.map(go_serial, range(count)))
+    torch.set_num_threads(before)  # It is also the default for threads yet to start.
+    return pool
