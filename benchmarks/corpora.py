@@ -50,10 +50,9 @@ def chapters(recordings: list[Recording]) -> Files:
 
 def formats(recordings: list[Recording]) -> Files:
     """Three formats, levels 20 dB apart, and a third inverted."""
+    kinds = (".mp3", 44_100, None), (".wav", 48_000, "FLOAT"), (".flac", RATE, "PCM_24")
     for number, recording in enumerate(recordings):
-        suffix, rate, subtype = ((".mp3", 44_100, None), (".wav", 48_000, "FLOAT"), (".flac", RATE, "PCM_24"))[
-            number % 3
-        ]
+        suffix, rate, subtype = kinds[number % 3]
         wave = resample(load(recording), RATE, rate) * 10 ** chance.uniform(-1, 0) * chance.choice((1, 1, -1))
         yield recording.id + suffix, recording.text, wave[:, None].repeat(1, 1 + (suffix == ".mp3")), rate, subtype
 

@@ -1,7 +1,7 @@
 """Search a voice's cost weights, N and formant emphasis (Toshiba 4.1), judged by Whisper on generated sentences."""
 
 from dataclasses import replace
-from functools import reduce
+from operator import attrgetter
 from typing import Protocol
 
 from torch import Tensor
@@ -32,11 +32,9 @@ class Judge(Protocol):
 def tune(voice: Voice, sentences: int, judge: Judge | None = None) -> dict[str, float]:
     """Try one setting at a time, and store in the voice the changes that beat the noise of the count."""
     recogniser, texts = judge or Recogniser(download=True), unpredictable_sentences(sentences, seed=4100)
-    request = voice._request({"sample_rate": RATE})
 
     def errors(settings: dict[str, float]) -> list[int]:
-        drafts = [list(voice._drafts(text, request)) for text in texts]
-        speeches = voice._speak_all(drafts, replace(request, method=tuned(METHODS["hybrid"], settings)))
+        speeches = voice._speak_with(tuned(METHODS["hybrid"], settings), texts, sample_rate=RATE)
         found = [wrong for wrong, _ in recogniser.word_errors(texts, [speech.audio for speech in speeches])]
         tell(f"{sum(found)} word errors with {settings or 'the defaults'}")
         return found
@@ -45,7 +43,7 @@ def tune(voice: Voice, sentences: int, judge: Judge | None = None) -> dict[str, 
     least = errors(best)
     for path, factors in SEARCHED.items():
         for factor in factors:
-            trial = best | {path: factor * reduce(getattr, path.split("."), METHODS["hybrid"])}  # type: ignore[operator]
+            trial = best | {path: factor * attrgetter(path)(METHODS["hybrid"])}
             found = errors(trial)
             gains = [old - new for old, new in zip(least, found, strict=True)]
             if sum(gains) > 1.5 * sum(gain**2 for gain in gains) ** 0.5:

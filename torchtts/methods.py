@@ -38,7 +38,7 @@ METHODS = {
     "hybrid": Method(
         hme_targets,
         HalfPhoneSearch(),
-        Concatenation(smoothing=8, fusion=Fusion(share=0.5, poor=21.0, blend=2, emphasis=0.2)),
+        Concatenation(smoothing=8, fusion=Fusion(share=0.5, poor=21.0, blend=3, emphasis=0.6)),
     ),
     "fusion": Method(
         codebook_targets,

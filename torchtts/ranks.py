@@ -41,15 +41,9 @@ def share_by_length(
     work: Callable[[list[int]], Sequence[Item]], lengths: Sequence[int], budget: int, step: str = ""
 ) -> list[Item]:
     """One result for each length. `work` gets indices of similar length; ranks take turns, and all get the results."""
-    from torchtts.functional.ragged import buckets
+    from torchtts.functional import ragged
     from torchtts.threads import in_threads
 
-    groups = list(buckets(lengths, budget))[rank() :: count()]
-    results = in_threads(work, groups, step)
-    done = {
-        index: result
-        for group, own in zip(groups, results, strict=True)
-        for index, result in zip(group, own, strict=True)
-    }
-    merged = {index: result for part in gather(done) for index, result in part.items()}
-    return [merged[index] for index in range(len(lengths))]
+    groups = list(ragged.buckets(lengths, budget))
+    shares = gather(in_threads(work, groups[rank() :: count()], step))
+    return ragged.ungroup(groups, [shares[number % count()][number // count()] for number in range(len(groups))])

@@ -63,9 +63,11 @@ class Piece:
 
 @dataclass(frozen=True, eq=False)
 class Speech:
-    """Attributes:
-    audio: (samples,) float32, within -1 to 1, on the voice's device.
-    sample_rate: in Hz.
+    """Audio, with the times of its words, phones and units.
+
+    Attributes:
+        audio: (samples,) float32, within -1 to 1, on the voice's device.
+        sample_rate: in Hz.
     """
 
     audio: Tensor = field(repr=False)

@@ -1,4 +1,4 @@
-"""A voice on disk. The format is described in docs/voice-format.md."""
+"""A voice on disk. The format is described in docs/formats.md."""
 
 import hashlib
 import json
@@ -105,24 +105,15 @@ class Stored:
             tracks = [labels[name].split(labels[f"{name}_counts"].tolist()) for name in _LABELS]
         with self.reading("recordings.json"):
             rows = json.loads(self.file("recordings.json").read_text("utf-8"))
-            return [
-                Take(
-                    **row
-                    | {"sentence": sentence_from_json(row["sentence"], row["id"])}
-                    | dict(zip(_LABELS, own, strict=True))
-                )
-                for row, *own in zip(rows, *tracks, strict=True)
-            ]
+            return [_take(row, own) for row, *own in zip(rows, *tracks, strict=True)]
 
     @cached_property
     def audio_file(self) -> Path:
         """All the audio as a plain WAV, decoded on first use."""
         size = _WAV_HEADER + 2 * self.manifest.samples
-        found = next(
-            (path for path in self.cached("audio.wav") if path.is_file() and path.stat().st_size == size), None
-        )
-        if found:
-            return found
+        for path in self.cached("audio.wav"):
+            if path.is_file() and path.stat().st_size == size:
+                return path
         name = self.manifest.audio
         with self.reading(name), self.file(name).open("rb") as handle, soundfile.SoundFile(handle) as source:
             if (source.frames, source.channels) != (self.manifest.samples, 1):
@@ -140,10 +131,13 @@ class Stored:
     def cached(self, name: str) -> tuple[Path, Path]:
         """Where a derived file may be: in the voice, or in the user's cache."""
         models = self.file("models.safetensors").resolve()
-        own = hashlib.sha256(os.fsencode(f"{models} {models.stat().st_mtime_ns} {self.manifest.build}")).hexdigest()[
-            :16
-        ]
-        return self.file(f"cache/{name}"), cache_folder() / own / name
+        identity = os.fsencode(f"{models} {models.stat().st_mtime_ns} {self.manifest.build}")
+        return self.file(f"cache/{name}"), cache_folder() / hashlib.sha256(identity).hexdigest()[:16] / name
+
+
+def _take(row: dict[str, Any], tracks: Sequence[Tensor]) -> Take:
+    sentence = sentence_from_json(row["sentence"], row["id"])
+    return Take(**row | {"sentence": sentence} | dict(zip(_LABELS, tracks, strict=True)))
 
 
 def cache_folder() -> Path:

@@ -38,8 +38,7 @@ def speak(
                 raise
         return speak_group(group[: len(group) // 2]) + speak_group(group[len(group) // 2 :])
 
-    pieces = {index: piece for group in groups for index, piece in zip(group, speak_group(group), strict=True)}
-    return [pieces[index] for index in range(len(sentences))]
+    return ragged.ungroup(groups, [speak_group(group) for group in groups])
 
 
 def speak_bucket(

@@ -127,13 +127,13 @@ class Voice:
                 f'This voice was built without "{name}". Add it: torchtts build {path} -o {path} --methods {wanted}'
             )
         sample_rate = options.get("sample_rate")
+        if sample_rate is not None:
+            sample_rate = round(_within("sample rate", sample_rate, 8000, 192_000))
         return Request(
             method=self._hybrid if name == "hybrid" else METHODS[name],
             rate=_within("rate", options.get("rate", 1.0), 0.5, 3),
             pitch=_within("pitch", options.get("pitch", 0.0), -12, 12),
-            sample_rate=self.sample_rate
-            if sample_rate is None
-            else round(_within("sample rate", sample_rate, 8000, 192_000)),
+            sample_rate=sample_rate or self.sample_rate,
             lexicon=self._lexicon if lexicon is None else self._lexicon | Lexicon.load(lexicon),
             ssml=options.get("ssml", False),
         )
@@ -181,13 +181,13 @@ class Voice:
         sizes = [sum(len(word.text) + 1 for word in draft.sentence.words) + 1 for draft in every]
         shares = list(ragged.buckets(sizes, _LETTERS_A_SHARE if self.device.type == "cpu" else 10**9))
         done = in_threads(lambda share: self._pieces([every[index] for index in share], request), shares)
-        placed = {
-            index: piece
-            for share, own in zip(shares, done, strict=True)
-            for index, piece in zip(share, own, strict=True)
-        }
-        pieces = (placed[index] for index in range(len(every)))
+        pieces = iter(ragged.ungroup(shares, done))
         return [self._speech(list(islice(pieces, len(drafts))), request) for drafts in texts]
+
+    def _speak_with(self, method: Method, texts: Sequence[str], **options: Unpack[Options]) -> list[Speech]:
+        """For experiments with a method that has no name."""
+        request = replace(self._request(options), method=method)
+        return self._speak_all([list(self._drafts(text, request)) for text in texts], request)
 
     def _stream(self, drafts: Iterator[Draft], request: Request) -> Iterator[Speech]:
         start = 0
@@ -212,9 +212,8 @@ def growing_groups(drafts: Iterator[Draft]) -> Iterator[list[Draft]]:
 
 def styled(sentence: Sentence, request: Request) -> Sentence:
     def style(own: Style) -> Style:
-        return Style(
-            max(0.5, min(own.rate * request.rate, 3)), max(-12, min(own.pitch + request.pitch, 12)), own.volume
-        )
+        rate, pitch = own.rate * request.rate, own.pitch + request.pitch
+        return Style(max(0.5, min(rate, 3)), max(-12, min(pitch, 12)), own.volume)
 
     if (request.rate, request.pitch) == (1, 0):
         return sentence

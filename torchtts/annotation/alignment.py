@@ -100,9 +100,8 @@ class PrincipalComponents(Normaliser):
 
     @staticmethod
     def _extend(static: Tensor) -> Tensor:
-        return static[(torch.arange(len(static))[:, None] + torch.arange(-6, 7, 2)).clamp(0, len(static) - 1)].flatten(
-            1
-        )
+        around = (torch.arange(len(static))[:, None] + torch.arange(-6, 7, 2)).clamp(0, len(static) - 1)
+        return static[around].flatten(1)
 
 
 @dataclass

@@ -119,7 +119,6 @@ def _snap(samples: Tensor, epochs: Tensor) -> Tensor:
 
 
 def _flat_tops(wave: Tensor) -> Tensor:
-    high = wave.abs() > 0.97 * wave.abs().max()
-    return pad(
-        high[2:] & high[1:-1] & high[:-2] & ((wave[2:] - wave[:-2]).abs() < 0.01 * wave.abs().max()), (1, 1)
-    ).float()
+    peak = wave.abs().max()
+    high, flat = wave.abs() > 0.97 * peak, (wave[2:] - wave[:-2]).abs() < 0.01 * peak
+    return pad(high[2:] & high[1:-1] & high[:-2] & flat, (1, 1)).float()

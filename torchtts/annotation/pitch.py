@@ -120,9 +120,8 @@ def _settled(item: Excitation, marks: Tensor) -> Tensor:
     """A mark on a weak spike follows its neighbours; one on a strong spike stays."""
     places = (marks * RATE).round().long()
     linked = marks.diff() < 1.4 * item.at(item.period, places[1:])
-    return (
-        settle_marks(item.fast[0], places, linked, item.fast[2, places].clamp(1, 3.5) ** 4 / 160).sort().values / RATE
-    )
+    trust = item.fast[2, places].clamp(1, 3.5) ** 4 / 160
+    return settle_marks(item.fast[0], places, linked, trust).sort().values / RATE
 
 
 def _chain(

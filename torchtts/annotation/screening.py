@@ -28,10 +28,8 @@ class Verdict:
 def mean_misfit(alignment: Alignment) -> float:
     """Per frame of speech. A pause counts for what it absorbed, but does not lengthen the recording."""
     seconds, speech = alignment.edges.diff(), torch.tensor(alignment.words) >= 0
-    return float(
-        (alignment.misfit * seconds).sum()
-        / torch.where(speech, seconds, seconds * (alignment.misfit / 3).clamp(max=1)).sum()
-    )
+    counted = torch.where(speech, seconds, seconds * (alignment.misfit / 3).clamp(max=1))
+    return float((alignment.misfit * seconds).sum() / counted.sum())
 
 
 def departures(alignment: Alignment, usual: float) -> Tensor:

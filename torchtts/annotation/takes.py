@@ -13,14 +13,16 @@ GAP = 0.08  # Seconds of zeros around each take in a voice's audio.
 
 @dataclass
 class Take:
-    """Attributes:
-    start, samples: its place in the voice's audio.
-    offset: where it starts in its source file, in seconds.
-    left_out: why it gives no units, or empty.
-    sentence: the words as they were said.
-    edges: (phones + 1,) seconds; the phones are the sentence's `segments`, pauses included.
-    misfit: (phones,) see `Alignment`; infinite for phones that must not be used.
-    marks: glottal closures in seconds.
+    """One recording of a voice.
+
+    Attributes:
+        start, samples: its place in the voice's audio.
+        offset: where it starts in its source file, in seconds.
+        left_out: why it gives no units, or empty.
+        sentence: the words as they were said.
+        edges: (phones + 1,) seconds; the phones are the sentence's `segments`, pauses included.
+        misfit: (phones,) see `Alignment`; infinite for phones that must not be used.
+        marks: glottal closures in seconds.
     """
 
     id: str

@@ -22,10 +22,8 @@ def read_batch(text: str, name: str) -> list[Line]:
             continue
         label, bar, words = row.partition("|")
         line = Line(number, label.strip() or str(number), words) if bar else Line(number, str(number), row)
-        parts = line.id.split("/")
-        if re.search(r"[\\:\x00-\x1f]", line.id) or any(
-            part in ("", ".", "..") or len(part.encode()) > 240 for part in parts
-        ):
+        is_file_name = all(part not in ("", ".", "..") and len(part.encode()) <= 240 for part in line.id.split("/"))
+        if not is_file_name or re.search(r"[\\:\x00-\x1f]", line.id):
             raise Error(
                 f'{name}, line {number}: the id "{line.id[:60]}" names no file in the output folder. Use a plain name.'
             )

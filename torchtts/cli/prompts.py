@@ -22,11 +22,8 @@ def select_prompts(options: Namespace) -> None:
         raise Error(f"{options.file} has no English sentence short enough to record.")
     takes = [take for take in Stored(options.voice).takes if take.is_used] if options.voice else []
     sentences: list[Words] = [*found.values(), *([word.phones for word in take.sentence.words] for take in takes)]
-    cover, seconds, recorded = (
-        Cover.of(sentences),
-        list(map(spoken_seconds, sentences)),
-        range(len(found), len(sentences)),
-    )
+    cover, seconds = Cover.of(sentences), list(map(spoken_seconds, sentences))
+    recorded = range(len(found), len(sentences))
     chosen, texts = cover.choose(seconds, 60 * options.minutes, recorded), list(found)
     carriers = carrier_phrases(sentences[index] for index in (*chosen, *recorded)) if options.carriers else []
     print(*(texts[index] for index in chosen), *carriers, sep="\n")

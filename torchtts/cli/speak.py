@@ -16,6 +16,7 @@ from torchtts.cli.batch_file import Line, read_batch
 from torchtts.cli.text import given_text, read_input
 from torchtts.errors import Error
 from torchtts.files import read_text, write_text
+from torchtts.functional.ragged import buckets
 from torchtts.interchange import read_utterance, to_json, to_xml
 from torchtts.timings import Span, WordSpan, check_timings_path, write_timings
 from torchtts.utterance import Utterance
@@ -117,8 +118,6 @@ def _stream_to(path: Path, voice: Voice, text: str, settings: Options) -> None:
 
 def _groups(lines: list[Line], most: int) -> Iterator[list[Line]]:
     """Lines of similar length together, which wastes least on padding."""
-    from torchtts.functional.ragged import buckets
-
     for group in buckets([len(line.text) + 10 for line in lines], most):
         yield [lines[index] for index in group]
 

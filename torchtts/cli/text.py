@@ -5,6 +5,7 @@ import os
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 
 from torchtts.errors import Error
@@ -12,6 +13,7 @@ from torchtts.files import LARGEST_TEXT, decode, lines, read_text
 from torchtts.text.lexicon import Lexicon
 from torchtts.text.reading import read
 from torchtts.text.sentences import Draft
+from torchtts.utterance import Word
 
 
 def read_input(path: Path | None) -> str:
@@ -44,8 +46,6 @@ def normalize(options: Namespace) -> None:
 
 
 def phonemize(options: Namespace) -> None:
-    from itertools import islice
-
     from torchtts.text.frontend import complete
 
     lexicon = Lexicon.load(options.lexicon) if options.lexicon else Lexicon()
@@ -54,11 +54,8 @@ def phonemize(options: Namespace) -> None:
         complete([draft for drafts in group for draft in drafts], lexicon)
         for drafts in group:
             words = (word for draft in drafts for word in draft.sentence.words)
-            print(
-                json.dumps(
-                    [
-                        {"word": w.text, "start": w.span[0], "end": w.span[1], "pos": w.pos, "phones": w.phones}
-                        for w in words
-                    ]
-                )
-            )
+            print(json.dumps([_described(word) for word in words]))
+
+
+def _described(word: Word) -> dict[str, object]:
+    return {"word": word.text, "start": word.span[0], "end": word.span[1], "pos": word.pos, "phones": word.phones}

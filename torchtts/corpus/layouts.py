@@ -38,10 +38,12 @@ class Recording:
 
 @dataclass
 class Corpus:
-    """Attributes:
-    listed: every id in order, whether usable or not, with its text.
-    skipped: the reason for each id that is left out.
-    conditioned: whether the audio is a voice's own, so already filtered, level and upright.
+    """Recordings with their texts, and what the user corrected.
+
+    Attributes:
+        listed: every id in order, whether usable or not, with its text.
+        skipped: the reason for each id that is left out.
+        conditioned: whether the audio is a voice's own, so already filtered, level and upright.
     """
 
     root: Path
@@ -130,9 +132,8 @@ def find_corrections(root: Path, files: list[Path]) -> dict[str, Path]:
     kept = [
         path for path in files if path.suffix.lower() in (".textgrid", ".lab") and path.is_relative_to(root / FOLDER)
     ]
-    return {name: path for name, path in beside.items() if path not in kept} | {
-        _id_of(p, root / FOLDER): p for p in kept
-    }
+    found = {name: path for name, path in beside.items() if path not in kept}
+    return found | {_id_of(path, root / FOLDER): path for path in kept}
 
 
 def nothing_usable(corpus: Corpus) -> Error:

@@ -69,10 +69,8 @@ def _cells(numbered: list[tuple[int, str]], separator: str) -> list[tuple[int, l
             joined = line.rstrip()
             for extra in range(min(stop, len(following)) + 1 if separator != "|" else 1):
                 try:
-                    cells, used = (
-                        next(csv.reader([joined], delimiter=separator, strict=True, skipinitialspace=True)),
-                        extra + 1,
-                    )
+                    cells = next(csv.reader([joined], delimiter=separator, strict=True, skipinitialspace=True))
+                    used = extra + 1
                     break
                 except csv.Error:
                     joined += " " + following[extra].rstrip() if extra < len(following) else ""

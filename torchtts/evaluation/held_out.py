@@ -38,17 +38,13 @@ def evaluate(voice: Voice, method: str, *, judges: bool = False, download: bool 
     if not takes:
         raise Error(f"{stored.path} has no held-out recordings. Build it with --holdout 10.")
     recogniser = Recogniser(download=download) if judges else None
-    speeches, audio = (
-        voice.synthesize_batch([take.text for take in takes], method=method, sample_rate=RATE),
-        stored.audio,
-    )
+    texts, audio = [take.text for take in takes], stored.audio
+    speeches = voice.synthesize_batch(texts, method=method, sample_rate=RATE)
     rows = []
     for take, speech in zip(progress(takes, "Comparing"), speeches, strict=True):
         natural = resample(audio[take.start : take.start + take.samples] / 32768, voice.sample_rate, RATE)
         scores = compare(natural, speech.audio.cpu(), stored.manifest.usual_f0)
-        voiced, fused = sum(
-            (piece.trace.cycles.sum(0) for piece in speech._pieces if piece.trace), torch.zeros(2)
-        ).tolist()
+        voiced, fused = torch.cat([piece.trace.cycles for piece in speech._pieces if piece.trace]).sum(0).tolist()
         scores |= {
             "duration_ms": _duration_error(take, speech),
             "joins_per_second": len(joins(speech)) / (speech.words[-1].end - speech.words[0].start),
@@ -57,9 +53,8 @@ def evaluate(voice: Voice, method: str, *, judges: bool = False, download: bool 
         rows.append(Scored(take, natural, speech, scores))
     if recogniser:
         waves = [row.speech.audio.cpu() for row in rows]
-        for row, (wrong, words), mos in zip(
-            rows, recogniser.word_errors([t.text for t in takes], waves), predicted_mos(waves), strict=True
-        ):
+        errors = recogniser.word_errors(texts, waves)
+        for row, (wrong, words), mos in zip(rows, errors, predicted_mos(waves), strict=True):
             row.scores |= {"wrong_words": wrong, "words": words, "predicted_mos": mos}
     return rows
 

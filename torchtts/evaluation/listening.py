@@ -55,9 +55,8 @@ def interval(values: Sequence[float]) -> tuple[float, float | None]:
 
     if len(values) < 2:
         return values[0], None
-    return statistics.fmean(values), float(stats.t.ppf(0.975, len(values) - 1)) * statistics.stdev(values) / math.sqrt(
-        len(values)
-    )
+    error = statistics.stdev(values) / math.sqrt(len(values))
+    return statistics.fmean(values), float(stats.t.ppf(0.975, len(values) - 1)) * error
 
 
 def pairwise(scores: Sequence[Score], systems: int) -> dict[tuple[int, int], float]:

@@ -26,10 +26,8 @@ def report_page(name: str, rows: Sequence[Scored]) -> str:
 
 
 def _table(scores: Mapping[str, float]) -> str:
-    names, values = (
-        "".join(f"<th>{name.replace('_', ' ')}" for name in scores),
-        "".join(f"<td>{v:.3g}" for v in scores.values()),
-    )
+    names = "".join(f"<th>{name.replace('_', ' ')}" for name in scores)
+    values = "".join(f"<td>{value:.3g}" for value in scores.values())
     return f"<table><tr>{names}<tr>{values}</table>"
 
 

@@ -76,13 +76,9 @@ def settle_marks(wave: Tensor, marks: Tensor, linked: Tensor, trust: Tensor, siz
     window = torch.hann_window(size, device=wave.device)
     earlier, later = frames(wave, size, 1)[marks[:-1]] * window, frames(wave, size + 2 * reach, 1)[marks[1:]]
     length = size + 2 * reach
-    left, right = (
-        torch.stack([later, later.square()]),
-        torch.stack([earlier * window, window.square().expand_as(earlier)]),
-    )
-    products, energies = torch.fft.irfft(torch.fft.rfft(left) * torch.fft.rfft(right, length).conj(), length)[
-        ..., : 2 * reach + 1
-    ]
+    left = torch.fft.rfft(torch.stack([later, later.square()]))
+    right = torch.fft.rfft(torch.stack([earlier * window, window.square().expand_as(earlier)]), length)
+    products, energies = torch.fft.irfft(left * right.conj(), length)[..., : 2 * reach + 1]
     energies = energies.clamp(min=1e-3) * earlier.square().sum(1, keepdim=True)
     likeness, best = (products * (energies + 1e-12).rsqrt()).max(1)
     pull, lag = (2 * likeness - 1).clamp(min=0).square() * linked, best - reach

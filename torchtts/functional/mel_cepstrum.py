@@ -64,9 +64,8 @@ def mlsa_filter(excitation: Tensor, cepstra: Tensor, alpha: float, size: int = 5
     delays = _delays(size // 2 + 1, cepstra.shape[-1], alpha, cepstra.device)
     gain, phase = (cepstra @ delays.real).exp(), cepstra @ delays.imag
     response = torch.complex(gain * phase.cos(), gain * phase.sin())
-    rings = pad(torch.fft.irfft(torch.fft.rfft(excitation, size) * response, size), (0, -size % hop)).unflatten(
-        -1, (-1, hop)
-    )
+    filtered = torch.fft.irfft(torch.fft.rfft(excitation, size) * response, size)
+    rings = pad(filtered, (0, -size % hop)).unflatten(-1, (-1, hop))
     wave = torch.zeros_like(excitation)
     for delay in range(min(rings.shape[-2], count)):
         wave[..., delay:, :] += rings[..., : count - delay, delay, :]

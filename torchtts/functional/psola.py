@@ -52,10 +52,8 @@ def grains(audio: Tensor, marks: Tensor, before: Tensor, after: Tensor, size: in
     stretches = ragged.rows(audio.unfold(0, size, 1), (marks - half).clamp(0, len(audio) - size))
     steps = torch.arange(half + 1, device=audio.device)
     slopes = _hann(steps / steps.clamp(min=1)[:, None])
-    left, right = (
-        ragged.rows(slopes[:, 1:].flip(1), before.clamp(max=half)),
-        ragged.rows(slopes[:, :-1].contiguous(), after.clamp(max=half)),
-    )
+    left = ragged.rows(slopes[:, 1:].flip(1), before.clamp(max=half))
+    right = ragged.rows(slopes[:, :-1].contiguous(), after.clamp(max=half))
     return torch.cat([left, right], -1).mul_(stretches)
 
 

@@ -1,9 +1,12 @@
 """Sequences of different lengths, as padded or concatenated tensors."""
 
 from collections.abc import Iterator, Sequence
+from typing import TypeVar
 
 import torch
 from torch import Tensor
+
+Item = TypeVar("Item")
 
 
 def pad(items: Sequence[Tensor], value: float = 0) -> tuple[Tensor, Tensor]:
@@ -47,3 +50,9 @@ def buckets(lengths: Sequence[int], budget: int) -> Iterator[list[int]]:
         group.append(index)
     if group:
         yield group
+
+
+def ungroup(groups: Sequence[Sequence[int]], results: Sequence[Sequence[Item]]) -> list[Item]:
+    """Undo `buckets`: `results[g][k]` belongs to the item numbered `groups[g][k]`."""
+    placed = {index: result for pair in zip(groups, results, strict=True) for index, result in zip(*pair, strict=True)}
+    return [placed[index] for index in range(len(placed))]

@@ -44,9 +44,8 @@ class SubbandFusion(nn.Module):
             self.reaches.append(reach)
         quefrency = torch.minimum(torch.arange(size), size - torch.arange(size)) / sample_rate
         kept = (quefrency >= _FORMANT_QUEFRENCIES[0]) & (quefrency <= _FORMANT_QUEFRENCIES[1])
-        self.register_buffer(
-            "lifter", torch.fft.rfft(torch.fft.irfft(torch.eye(bins), size) * kept).real.contiguous(), persistent=False
-        )
+        lifter = torch.fft.rfft(torch.fft.irfft(torch.eye(bins), size) * kept).real
+        self.register_buffer("lifter", lifter.contiguous(), persistent=False)
 
     def forward(self, cycles: Tensor, weights: Tensor | None = None) -> Tensor:
         """Fuse windowed `cycles` (..., units, size) into (..., size). `weights` (..., units) default to equal."""
@@ -59,17 +58,11 @@ class SubbandFusion(nn.Module):
             mean = (torch.view_as_real(spectra * turned) * weights[..., None, None]).sum(-3)
             # What is out of phase cancels; give the band its units' mean power back.
             wanted = (torch.view_as_real(spectra).square().sum((-2, -1)) * weights).sum(-1)
-            fused.append(
-                mean * ((wanted + 1e-12) / (mean.square().sum((-2, -1)) + 1e-12)).sqrt().clamp(max=3)[..., None, None]
-            )
+            gain = ((wanted + 1e-12) / (mean.square().sum((-2, -1)) + 1e-12)).sqrt().clamp(max=3)
+            fused.append(mean * gain[..., None, None])
         spectrum = torch.cat(fused, -2)
         if self.emphasis:
-            power = spectrum.square().sum(-1) + 1e-12
-            floor = 1e-6 * power.amax(-1, keepdim=True)
-            gain = (((power + floor).log() @ self.lifter) * (self.emphasis * (1 - weights[..., :1]))).exp()
-            spectrum = (
-                spectrum * (gain * power.sum(-1, keepdim=True) / (gain * power).sum(-1, keepdim=True)).sqrt()[..., None]
-            )
+            spectrum = self._emphasise(spectrum, self.emphasis * (1 - weights[..., :1]))
         wave: Tensor = torch.fft.irfft(torch.view_as_complex(spectrum), self.size)
         return wave
 
@@ -79,6 +72,14 @@ class SubbandFusion(nn.Module):
         return torch.stack(
             [self._best_shifts(s, self.get_buffer(f"shifts{b}")) - self.reaches[b] for b, s in bands], -1
         )
+
+    def _emphasise(self, spectrum: Tensor, strength: Tensor) -> Tensor:
+        """Deepen the formants of `spectrum` (..., bins, 2), keeping its power."""
+        power = spectrum.square().sum(-1) + 1e-12
+        formants = (power + 1e-6 * power.amax(-1, keepdim=True)).log() @ self.lifter
+        gain = (formants * strength).exp()
+        gain = gain * power.sum(-1, keepdim=True) / (gain * power).sum(-1, keepdim=True)
+        return spectrum * gain.sqrt()[..., None]
 
     @staticmethod
     def _best_shifts(spectra: Tensor, shifts: Tensor) -> Tensor:

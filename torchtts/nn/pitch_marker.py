@@ -64,9 +64,8 @@ class PitchMarker(nn.Module):
         channels = torch.stack([speech, residual, smooth(torch.hypot(residual, quadrature), 5), wave[..., ::2]], -2)
         blocks = nn.functional.pad(channels, (0, -length % BLOCK)).unflatten(-1, (-1, BLOCK))
         power = blocks.square().mean(-1)
-        fast = (blocks[..., :3, :, :] * smooth(power[..., :3, :], 25).clamp(min=1e-12).rsqrt()[..., None]).flatten(-2)[
-            ..., :length
-        ]
+        steadying = smooth(power[..., :3, :], 25).clamp(min=1e-12).rsqrt()
+        fast = (blocks[..., :3, :, :] * steadying[..., None]).flatten(-2)[..., :length]
         low, whole = smooth(power[..., ::3, :], 13).clamp(min=1e-12).unbind(-2)
         loud = low.quantile(0.95, dim=-1, keepdim=True)
         levels = 0.5 * torch.stack([low / loud, low / whole], -1).log10().clamp(-6, 1)

@@ -20,9 +20,8 @@ def word_places(script: Script, duration: Tensor) -> tuple[Tensor, Tensor]:
     seconds, word = duration * halves(script["phone"] > 0), halves(script.word)
     lengths = torch.zeros_like(seconds).scatter_add(1, word, seconds)
     before = seconds.cumsum(1) - seconds - (lengths.cumsum(1) - lengths).gather(1, word)
-    places = (before[..., None] + seconds[..., None] * seconds.new_tensor([0.25, 0.75])) / lengths.gather(
-        1, word
-    ).clamp(min=1e-3)[..., None]
+    times = before[..., None] + seconds[..., None] * seconds.new_tensor([0.25, 0.75])
+    places = times / lengths.gather(1, word).clamp(min=1e-3)[..., None]
     index = torch.arange(script.word.shape[1], device=word.device)
     return places.clamp(0, 1), torch.where(script["edge"] % 2 == 1, index, 0).cummax(1).values
 

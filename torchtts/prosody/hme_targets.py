@@ -9,6 +9,5 @@ from torchtts.prosody.targets import Targets, with_rises
 def hme_targets(parts: Parts, script: Script) -> Targets:
     mixture = parts.acoustic(script.context, script.lengths)
     expected = mixture.mean * parts.acoustic.scale + parts.acoustic.mean
-    return with_rises(
-        Targets(script, expected[..., LOG_DURATION].exp(), expected[..., LOG_F0], mixture), parts.usual_f0
-    )
+    targets = Targets(script, expected[..., LOG_DURATION].exp(), expected[..., LOG_F0], mixture)
+    return with_rises(targets, parts.usual_f0)

@@ -7,6 +7,7 @@ import numpy as np
 from torch import Tensor
 
 from torchtts.nn.log_linear import LogLinear, code, conjoin
+from torchtts.phones import Pronunciation
 from torchtts.prosody.script import SMALL_WORDS, crossing_arcs
 from torchtts.utterance import Sentence, Word
 
@@ -31,18 +32,9 @@ def word_features(sentences: Sequence[Sentence]) -> Tensor:
             before, own, after = map(code, names[index : index + 3])
             reach = max(-3, min(word.head - index, 3)) if word.head >= 0 else 0
             mark = code("." if index + 1 == len(words) else word.punctuation)
+            distances = min(since, 6), min(until[index], 6)
             rows.append(
-                (
-                    before,
-                    own,
-                    after,
-                    mark,
-                    min(arcs[index], 4),
-                    reach,
-                    min(since, 6),
-                    min(until[index], 6),
-                    min(len(word.phones) // 2, 4),
-                )
+                (before, own, after, mark, min(arcs[index], 4), reach, *distances, min(len(word.phones) // 2, 4))
             )
             since = 0 if word.punctuation else since + 1
     before_, own_, after_, mark_, arcs_, reach_, since_, until_, size = np.array(rows, np.int64).T
@@ -79,17 +71,15 @@ class Phrasing:
             self._place_breaks(copy, breaks[own], rises[own])
             _place_accents(copy, accents[own])
             for word in copy.words:
-                habit = self.pronunciations.get(f"{word.text} {' '.join(word.phones)}")
-                if (
-                    habit
-                    and len(habit.split()) >= len(word.phones)
-                    and word.origin == "dictionary"
-                    and word.accent != 2
-                    and not word.boundary
-                ):
-                    word.phones = tuple(habit.split())
+                word.phones = self._pronounce(word)
             done.append(copy)
         return done
+
+    def _pronounce(self, word: Word) -> Pronunciation:
+        """The speaker's habit, unless it drops a sound or the word stands out."""
+        habit = tuple(self.pronunciations.get(f"{word.text} {' '.join(word.phones)}", "").split())
+        is_plain = word.origin == "dictionary" and word.accent != 2 and not word.boundary
+        return habit if is_plain and len(habit) >= len(word.phones) else word.phones
 
     def _place_breaks(self, sentence: Sentence, chances: list[list[float]], rises: list[list[float]]) -> None:
         words = sentence.words

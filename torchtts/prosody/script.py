@@ -107,26 +107,17 @@ def write_script(sentences: Sequence[Sentence], device: torch.device, *, make_ri
     for sentence in sentences:
         rises = make_rises and sentence.tone == "yes-no"
         described = _describe_words(sentence, rises)
-        nucleus = (
-            max((i for i, word in enumerate(sentence.words) if word.accent), default=0) if rises else len(described)
-        )
-        nucleus, last, first_row = max(nucleus, len(described) - 3), 0, len(counts)
+        nucleus = _nucleus(sentence) if rises else len(described)
+        last, first_row = 0, len(counts)
         for place, (index, phones) in enumerate(segments(sentence)):
             last = max(index, last)
             word = sentence.words[last]
-            silence = 0.0 if index >= 0 else word.pause or 0.0 if place else sentence.lead + LEAD_IN / word.style.rate
+            pause = (word.pause or 0.0) if place else sentence.lead + LEAD_IN / word.style.rate
+            silence = pause if index < 0 else 0.0
             phone_rows.append(_describe_phones(phones))
             word_rows.append(described[last])
-            controls.append(
-                (
-                    last,
-                    silence,
-                    word.style.rate,
-                    word.style.pitch,
-                    word.style.volume,
-                    (index >= nucleus) + (index > nucleus),
-                )
-            )
+            style, stage_of_rise = word.style, (index >= nucleus) + (index > nucleus)
+            controls.append((last, silence, style.rate, style.pitch, style.volume, stage_of_rise))
             counts.append(len(phones))
         lengths.append(sum(counts[first_row:]))
     own = np.concatenate(phone_rows)
@@ -144,6 +135,12 @@ def write_script(sentences: Sequence[Sentence], device: torch.device, *, make_ri
     columns, sizes = torch.from_numpy(padded).to(device), torch.tensor(lengths, device=device)
     is_rising = (rise + (columns[..., COLUMN["to_stress"]] >= 2) >= 2) & (columns[..., COLUMN["phone"]] > 0)
     return Script(columns, sizes, word_index.long(), silence_lengths, rate, pitch, volume, is_rising)
+
+
+def _nucleus(sentence: Sentence) -> int:
+    """The word on which a question's rise starts: the last accented one, but among the last three."""
+    accented = [index for index, word in enumerate(sentence.words) if word.accent]
+    return max(0, len(sentence.words) - 3, *accented)
 
 
 @lru_cache(maxsize=20_000)

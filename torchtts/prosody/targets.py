@@ -16,11 +16,13 @@ RISE = (-1.0, 4.0)  # Semitones from the speaker's usual pitch, at the start and
 
 @dataclass(frozen=True)
 class Targets:
-    """Attributes:
-    duration: (batch, half-phones) seconds, at the voice's own rate.
-    log_f0: (batch, half-phones, 2) log Hz, early and late in each, at the voice's own pitch.
-    mixture: the distribution of standardised acoustics, where the method predicts one.
-    frames: (batch, frames, channels) a trajectory every 5 ms, where the method predicts one.
+    """What a method predicts for a batch.
+
+    Attributes:
+        duration: (batch, half-phones) seconds, at the voice's own rate.
+        log_f0: (batch, half-phones, 2) log Hz, early and late in each, at the voice's own pitch.
+        mixture: the distribution of standardised acoustics, where the method predicts one.
+        frames: (batch, frames, channels) a trajectory every 5 ms, where the method predicts one.
     """
 
     script: Script
@@ -43,8 +45,7 @@ def with_rises(targets: Targets, usual_f0: float) -> Targets:
     script = targets.script
     sonorant = script.rise.new_tensor(SONORANT)
     seconds = (targets.duration * halves(script.rise & sonorant[script["phone"]]))[..., None]
-    share = (seconds.cumsum(1) - seconds * seconds.new_tensor([0.75, 0.25])) / seconds.sum(1, keepdim=True).clamp(
-        min=1e-3
-    )
+    elapsed = seconds.cumsum(1) - seconds * seconds.new_tensor([0.75, 0.25])
+    share = elapsed / seconds.sum(1, keepdim=True).clamp(min=1e-3)
     rising = math.log(usual_f0) + SEMITONE * (RISE[0] + (RISE[1] - RISE[0]) * share)
     return replace(targets, log_f0=torch.where(halves(script.rise)[..., None], rising, targets.log_f0))

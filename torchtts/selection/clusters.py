@@ -39,15 +39,13 @@ class ClusterSearch:
         trees, members = Trees.named(parts.tensors, "clusters."), parts.tensors["clusters.leaves"]
         leaves, size = cluster_leaves(trees, targets.script), min(self.candidates, len(members))
         low, high = torch.searchsorted(members, torch.stack([leaves, leaves + 1]))
-        places = ((low + high - size) // 2).clamp(0, len(members) - size)[..., None] + torch.arange(
-            size, device=parts.device
-        )
+        start = ((low + high - size) // 2).clamp(0, len(members) - size)
+        places = start[..., None] + torch.arange(size, device=parts.device)
         units = ragged.rows(parts.tensors["clusters.units"], places)
         acoustics = ragged.rows(parts.inventory.acoustics, units)
         centres = (ragged.rows(trees.values, leaves) - parts.acoustic.mean) / parts.acoustic.scale
-        costs = (
-            self.distance * (acoustics[..., :ACOUSTICS] - centres[..., None, :]).norm(dim=-1) + 0.5 * acoustics[..., -1]
-        )
+        distance = (acoustics[..., :ACOUSTICS] - centres[..., None, :]).norm(dim=-1)
+        costs = self.distance * distance + 0.5 * acoustics[..., -1]
         costs += self.sibling * (ragged.rows(members, places) != leaves[..., None])
         costs += 100.0 * (ragged.rows(parts.inventory.phone, units) != targets.phone[..., None])
         return best_path(parts, targets, units, costs, self.join)

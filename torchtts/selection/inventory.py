@@ -46,10 +46,12 @@ class Inventory:
 
 @dataclass(frozen=True)
 class Selection:
-    """Attributes:
-    units: (batch, half-phones, N) the optimum, then the next best.
-    costs: (batch, half-phones, N) of each in its place on the optimum path.
-    first, last: (batch, half-phones) the epochs at which the optimum is cut.
+    """The units chosen for a batch.
+
+    Attributes:
+        units: (batch, half-phones, N) the optimum, then the next best.
+        costs: (batch, half-phones, N) of each in its place on the optimum path.
+        first, last: (batch, half-phones) the epochs at which the optimum is cut.
     """
 
     units: Tensor

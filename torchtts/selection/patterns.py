@@ -74,11 +74,8 @@ def window(keys: Tensor, wanted: Tensor, size: int) -> Tensor:
     kind = wanted - wanted % stride
     start, end, low, high = torch.searchsorted(keys, torch.stack([kind, kind + stride, wanted, wanted + 1]))
     last = end - size
-    return (
-        ((low + high - size) // 2)
-        .clamp(torch.minimum(start, last), torch.maximum(start, last))
-        .clamp(0, len(keys) - size)
-    )
+    centred = (low + high - size) // 2
+    return centred.clamp(torch.minimum(start, last), torch.maximum(start, last)).clamp(0, len(keys) - size)
 
 
 def distances(wanted: Tensor, patterns: Tensor, weights: tuple[float, ...]) -> Tensor:

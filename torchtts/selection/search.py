@@ -27,9 +27,8 @@ def preselect(
     size = min(size, len(inventory.keys))
     start = patterns.window(inventory.keys, keys, size)
     stretches = inventory.patterns.unfold(1, size, 1).transpose(0, 1)
-    costs, places = patterns.distances(wanted, stretches[start], weights).topk(
-        min(keep, size), largest=False, sorted=False
-    )
+    distances = patterns.distances(wanted, stretches[start], weights)
+    costs, places = distances.topk(min(keep, size), largest=False, sorted=False)
     return ragged.rows(inventory.order, start[..., None] + places), costs
 
 
@@ -72,25 +71,26 @@ def best_path(
         around = costs + into + out_of * pad(targets.mask, (-1, 1))[..., None]
         places = around.scatter(2, path, -torch.inf).topk(min(count, units.shape[2]), largest=False).indices
         costs = around
-    return Selection(
-        units.gather(2, places), costs.gather(2, places), *(side.gather(2, path)[..., 0] for side in (first, last))
-    )
+    first, last = (side.gather(2, path)[..., 0] for side in (first, last))
+    return Selection(units.gather(2, places), costs.gather(2, places), first, last)
 
 
 @dataclass(frozen=True)
 class HalfPhoneSearch:
-    """Attributes:
-    window, preselected, candidates: how many units are compared by label, by sound, and by their joins.
-    labels: the weight of each field of the patterns.
-    likelihood: the weight of the negative log likelihood under the HME.
-    f0: the cost of a semitone; short, long: of a factor e in duration; doubt: of a sign of trouble in the unit.
-    contrast: a factor on the predicted spectra, which averaging has pulled towards the speaker's mean.
-    best: how many units are returned for each half-phone.
+    """Narrow the inventory in three steps, each dearer than the last.
+
+    Attributes:
+        window, preselected, candidates: how many units are compared by label, by sound, and by their joins.
+        labels: the weight of each field of the patterns.
+        likelihood: the weight of the negative log likelihood under the HME.
+        f0: the cost of a semitone; short, long: of a factor e in duration; doubt: of a sign of trouble in the unit.
+        contrast: a factor on the predicted spectra, which averaging has pulled towards the speaker's mean.
+        best: how many units are returned for each half-phone.
     """
 
     window: int = 256
-    preselected: int = 128
-    candidates: int = 48
+    preselected: int = 96
+    candidates: int = 40
     labels: tuple[float, ...] = (100.0, 16.0, 3.0, 4.0, 3.0)
     likelihood: float = 0.4
     f0: float = 0.5
@@ -98,7 +98,7 @@ class HalfPhoneSearch:
     long: float = 0.0
     doubt: float = 0.7
     join: JoinCost = JoinCost()
-    best: int = 4
+    best: int = 3
     contrast: float = 1.25
 
     def __call__(self, parts: Parts, targets: Targets) -> Selection:

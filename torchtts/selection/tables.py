@@ -64,10 +64,8 @@ def unit_tables(
 
 
 def _edges(item: Measures, channel: float, change: float, usual_f0: float) -> Tensor:
-    rest = torch.stack(
-        [item.log_f0 - math.log(usual_f0), item.voiced.float(), torch.full_like(item.log_f0, channel)], 1
-    )
-    return torch.cat([item.loudness / change, rest.half()], 1)
+    rest = [item.log_f0 - math.log(usual_f0), item.voiced.float(), torch.full_like(item.log_f0, channel)]
+    return torch.cat([item.loudness / change, torch.stack(rest, 1).half()], 1)
 
 
 def _usual_change(measures: Sequence[Measures]) -> float:
@@ -79,10 +77,8 @@ def _usual_change(measures: Sequence[Measures]) -> float:
 def _channels(standard: Tensor, phone: Tensor, counts: Tensor) -> Tensor:
     """(takes,) each take's place along the main way in which takes differ in spectrum, whatever their phones."""
     spectra = standard[:, 1:13]
-    means = (
-        spectra.new_zeros(int(phone.max()) + 1, 12).index_add(0, phone, spectra)
-        / torch.bincount(phone).clamp(min=1)[:, None]
-    )
+    totals = spectra.new_zeros(int(phone.max()) + 1, 12).index_add(0, phone, spectra)
+    means = totals / torch.bincount(phone).clamp(min=1)[:, None]
     take = torch.repeat_interleave(counts)
     colour = spectra.new_zeros(len(counts), 12).index_add(0, take, spectra - means[phone]) / counts[:, None]
     return colour @ torch.linalg.eigh(colour.T @ colour).eigenvectors[:, -1]
@@ -103,9 +99,8 @@ def _doubt(takes: Sequence[Take], measures: Sequence[Measures], acoustics: Tenso
 def cluster_tables(takes: Sequence[Take], trees: Trees) -> dict[str, Tensor]:
     """The units in the order of their clusters, and those clusters."""
     used = [take for take in takes if take.is_used]
-    leaves, units = torch.cat([cluster_leaves(trees, script)[halves(script.mask)] for script in scripts(used)]).sort(
-        stable=True
-    )
+    found = torch.cat([cluster_leaves(trees, script)[halves(script.mask)] for script in scripts(used)])
+    leaves, units = found.sort(stable=True)
     return {"clusters.leaves": leaves, "clusters.units": units.int()}
 
 

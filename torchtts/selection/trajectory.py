@@ -50,10 +50,12 @@ def frame_costs(wanted: Tensor, counted: Tensor, found: Tensor, pitch: float, sl
 
 @dataclass(frozen=True)
 class TrajectorySearch:
-    """Attributes:
-    least: with fewer examples than this, a diphone is split into half-phones.
-    shift: the frames by which a unit may slide each way.
-    pitch: the weight of a squared step in log F0; slopes: of first differences.
+    """Diphones, or half-phones where the voice lacks them, each slid to fit the trajectory best.
+
+    Attributes:
+        least: with fewer examples than this, a diphone is split into half-phones.
+        shift: the frames by which a unit may slide each way.
+        pitch: the weight of a squared step in log F0; slopes: of first differences.
     """
 
     candidates: int = 20
@@ -63,35 +65,17 @@ class TrajectorySearch:
     slopes: float = 0.1
 
     def __call__(self, parts: Parts, targets: Targets) -> Selection:
-        inventory, phone = parts.inventory, targets.phone
-        units, labels = preselect(parts, targets, (60.0, 20.0, 2.0, 2.0, 0.0), 256, self.candidates)
-        step = torch.arange(phone.shape[1], device=phone.device)
-        closes = step % 2 == 1  # A phone's second half opens a diphone, and is anchored at its end.
-        following = (units + 1).clamp(max=len(inventory.phone) - 1)
-        exact = (ragged.rows(inventory.phone, following) == phone.roll(-1, 1)[..., None]) & (
-            ragged.rows(inventory.phone, units) == phone[..., None]
-        )
-        is_diphone = (exact.sum(-1) >= self.least) & closes
-        tied = is_diphone.roll(1, 1) & (step > 0)
-        units = torch.where(tied[..., None], following.roll(1, 1), units)
-        labels = torch.where(tied[..., None], 0.0, labels) + _TIED * (is_diphone[..., None] & ~exact)
-        # A short vowel is absorbed where the voice has it between the same two phones.
-        in_reach = (units[..., None] == (units.roll(1, 1) + 1)[..., None, :]).any(-1) & exact
-        absorbed = (
-            is_diphone & tied.roll(1, 1) & (in_reach.sum(-1) >= self.least) & tied.new_tensor(_SHORT_VOWELS)[phone]
-        )
-
-        counts = frame_counts(targets)
-        anchors = torch.where(closes[:, None], ragged.rows(inventory.last, units), ragged.rows(inventory.first, units))
-        anchors = (ragged.rows(inventory.epochs, anchors) / (FRAME * parts.sample_rate)).round().long()
-        costs = self._costs(parts, targets, counts, anchors, closes)
-        costs += (
-            0.02 * labels
-            + (ragged.rows(inventory.acoustics, units)[..., -1] >= UNUSABLE) * _TIED
-            + (labels >= _TIED) * _TIED
-        )[..., None]
+        inventory, counts = parts.inventory, frame_counts(targets)
+        # A phone's second half opens a diphone, and is anchored at its end.
+        closes = torch.arange(counts.shape[1], device=counts.device) % 2 == 1
+        units, labels, tied, absorbed = self._candidates(parts, targets, closes)
+        epochs = torch.where(closes[:, None], ragged.rows(inventory.last, units), ragged.rows(inventory.first, units))
+        anchors = (ragged.rows(inventory.epochs, epochs) / (FRAME * parts.sample_rate)).round().long()
+        unusable = ragged.rows(inventory.acoustics, units)[..., -1] >= UNUSABLE
+        penalties = 0.02 * labels + unusable * _TIED + (labels >= _TIED) * _TIED
+        costs = self._costs(parts, targets, counts, anchors, closes) + penalties[..., None]
         shifts = costs.shape[-1]
-        same_shift = torch.eye(shifts, dtype=torch.bool, device=phone.device)[:, None]
+        same_shift = torch.eye(shifts, dtype=torch.bool, device=counts.device)[:, None]
 
         def transition(at: int) -> Tensor:
             natural = (units[:, at, :, None] == units[:, at - 1, None] + 1)[:, :, None, :, None]
@@ -99,23 +83,28 @@ class TrajectorySearch:
             return _TIED * (broken & (tied | absorbed)[:, at, None, None, None, None]).flatten(3).flatten(1, 2)
 
         path = viterbi(costs.flatten(2), transition, 2 * targets.script.lengths)[..., None]
-        unit, anchor = (
-            units.gather(2, path // shifts),
-            (anchors.gather(2, path // shifts) + path % shifts - self.shift)[..., 0],
-        )
+        unit = units.gather(2, path // shifts)
+        anchor = (anchors.gather(2, path // shifts) + path % shifts - self.shift)[..., 0]
         start = torch.where(closes, anchor - counts, anchor)
-        first, last = (_nearest_epoch(parts, frame) for frame in (start, start + counts))
-        # Within a phone the unit's own middle is the limit, and an absorbed vowel keeps its own length.
-        own_first, own_last = (ragged.rows(side, unit[..., 0]) for side in (inventory.first, inventory.last))
-        slack = (own_last - own_first) // 2
-        first = torch.where(
-            absorbed, own_first, torch.where(closes, torch.maximum(first, own_first - slack), first)
-        ).clamp(min=0)
-        last = torch.where(
-            absorbed.roll(-1, 1), own_last, torch.where(closes, last, torch.minimum(last, own_last + slack))
-        )
-        first = torch.minimum(first, last - 1).clamp(min=0)
-        return Selection(unit, costs.flatten(2).gather(2, path), first, torch.maximum(last, first + 1))
+        first, last = _cut(parts, unit[..., 0], start, start + counts, closes, absorbed)
+        return Selection(unit, costs.flatten(2).gather(2, path), first, last)
+
+    def _candidates(self, parts: Parts, targets: Targets, closes: Tensor) -> tuple[Tensor, Tensor, Tensor, Tensor]:
+        """Units and their label costs (batch, half-phones, candidates). Then, for each half-phone, whether it completes
+        a diphone, and whether it continues a short vowel that is absorbed."""
+        phones, phone = parts.inventory.phone, targets.phone
+        units, labels = preselect(parts, targets, (60.0, 20.0, 2.0, 2.0, 0.0), 256, self.candidates)
+        following = (units + 1).clamp(max=len(phones) - 1)
+        exact = ragged.rows(phones, units) == phone[..., None]
+        exact &= ragged.rows(phones, following) == phone.roll(-1, 1)[..., None]
+        is_diphone = (exact.sum(-1) >= self.least) & closes
+        tied = pad(is_diphone, (1, -1))
+        units = torch.where(tied[..., None], following.roll(1, 1), units)
+        labels = torch.where(tied[..., None], 0.0, labels) + _TIED * (is_diphone[..., None] & ~exact)
+        # A short vowel is absorbed where the voice has it between the same two phones.
+        in_reach = (units[..., None] == (units.roll(1, 1) + 1)[..., None, :]).any(-1) & exact
+        is_short = tied.new_tensor(_SHORT_VOWELS)[phone]
+        return units, labels, tied, is_diphone & tied.roll(1, 1) & (in_reach.sum(-1) >= self.least) & is_short
 
     def _costs(self, parts: Parts, targets: Targets, counts: Tensor, anchors: Tensor, closes: Tensor) -> Tensor:
         """(batch, half-phones, candidates, shifts). Frames are read away from the anchor, on to the padding."""
@@ -125,18 +114,29 @@ class TrajectorySearch:
         reach = torch.arange(_LONGEST + _PADDING, device=device)
         places = (counts.cumsum(1) - counts * ~closes - closes.long())[..., None] + direction * reach
         counted = (reach < counts[..., None] + _PADDING) & (places >= 0) & (places < counts.sum(1)[:, None, None])
-        places = (
-            places.clamp(0, targets.frames.shape[1] - 1)
-            + targets.frames.shape[1] * torch.arange(len(counts), device=device)[:, None, None]
-        )
-        wanted = ragged.rows(targets.frames.flatten(0, 1), places)
+        frames = targets.frames.shape[1]
+        places = places.clamp(0, frames - 1) + frames * torch.arange(len(counts), device=device)[:, None, None]
+        wanted = ragged.rows(targets.frames.flatten(0, 1), places).flatten(0, 1)
         stretch = direction * torch.arange(-self.shift, len(reach) + self.shift, device=device) - closes[:, None].long()
         found = ragged.rows(table, (anchors[..., None] + stretch[:, None]).clamp(0, len(table) - 1)).float()
-        costs = frame_costs(
-            wanted.flatten(0, 1), counted.flatten(0, 1).float(), found.flatten(0, 1), self.pitch, self.slopes
-        )
+        costs = frame_costs(wanted, counted.flatten(0, 1).float(), found.flatten(0, 1), self.pitch, self.slopes)
         costs = costs.unflatten(0, counts.shape)
         return torch.where(closes[:, None, None], costs.flip(-1), costs)
+
+
+def _cut(
+    parts: Parts, unit: Tensor, start: Tensor, end: Tensor, closes: Tensor, absorbed: Tensor
+) -> tuple[Tensor, Tensor]:
+    """The epochs (batch, half-phones) for the frames from `start` to `end`, without straying far from each `unit`."""
+    first, last = _nearest_epoch(parts, start), _nearest_epoch(parts, end)
+    own_first, own_last = ragged.rows(parts.inventory.first, unit), ragged.rows(parts.inventory.last, unit)
+    slack = (own_last - own_first) // 2
+    first = torch.where(closes, torch.maximum(first, own_first - slack), first)
+    last = torch.where(closes, last, torch.minimum(last, own_last + slack))
+    # An absorbed vowel keeps its own middle.
+    first, last = torch.where(absorbed, own_first, first), torch.where(absorbed.roll(-1, 1), own_last, last)
+    first = torch.minimum(first, last - 1).clamp(min=0)
+    return first, torch.maximum(last, first + 1)
 
 
 def _nearest_epoch(parts: Parts, frames: Tensor) -> Tensor:

@@ -39,19 +39,16 @@ class VariableSearch:
         costs += self.f0 * bounded(pitch / 3) + self.duration * bounded(length / 0.4) + 0.5 * acoustics[..., -1]
         step = torch.arange(units.shape[1], device=units.device)
         whole, settled = (step % 2 == 1).expand(len(units), -1), targets.phone == 0
-        matches = (
-            ragged.rows(parts.inventory.identities, units)
-            == halves(torch.stack([script[name] for name in IDENTITIES], -1))[:, :, None]
-        )
+        wanted = halves(torch.stack([script[name] for name in IDENTITIES], -1))
+        matches = ragged.rows(parts.inventory.identities, units) == wanted[:, :, None]
         starts_word = (script["edge"] % 2 == 1) | (script["phone"] == 0)
         starts_syllable = starts_word | (script["syllable_id"] != script["syllable_id"].roll(1, 1) + 1)
         for level, starts in enumerate((starts_word, starts_syllable)):
             opens = halves(starts) & (step % 2 == 0)
             group = opens.cumsum(1)
             lacking = ~matches[..., level].any(-1)
-            found = (
-                group.new_zeros(len(group), len(step) + 1).scatter_add(1, group, lacking.long()).gather(1, group) == 0
-            ) & ~settled
+            gaps = group.new_zeros(len(group), len(step) + 1).scatter_add(1, group, lacking.long())
+            found = (gaps.gather(1, group) == 0) & ~settled
             costs += _FORBIDDEN * (found[..., None] & ~matches[..., level])
             whole, settled = whole | (found & ~opens), settled | found
         return best_path(parts, targets, units, costs, self.join, extra=_FORBIDDEN * (whole & (targets.phone > 0)))

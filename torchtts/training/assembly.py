@@ -1,7 +1,6 @@
 """Join labelled recordings into one level, upright stretch of audio."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import torch
 from torch import Tensor
@@ -37,10 +36,8 @@ def judge(
         if alignment is None:
             continue
         if recording.labels or verdicts[index].left_out:
-            verdicts[index] = Verdict(
-                "" if recording.labels else verdicts[index].left_out,
-                torch.zeros(len(alignment.phones), dtype=torch.bool),
-            )
+            reason = "" if recording.labels else verdicts[index].left_out
+            verdicts[index] = Verdict(reason, torch.zeros(len(alignment.phones), dtype=torch.bool))
         for start, end in checked.corpus.edits.banned.get(recording.id, ()):
             edges = alignment.edges + recording.offset
             verdicts[index].banned |= (edges[:-1] < end - 0.006) & (edges[1:] > start + 0.006)
@@ -73,22 +70,11 @@ def assemble(
     places = starts([len(pcm) for pcm in sounds.pcm], sounds.sample_rate)
     audio, takes = torch.zeros(places[-1], dtype=torch.int16), []
     for index, (recording, pcm, alignment) in enumerate(zip(sounds.recordings, sounds.pcm, alignments, strict=True)):
-        verdict = verdicts[index]
-        take = Take(
-            recording.id,
-            recording.text,
-            places[index],
-            len(pcm),
-            recording.offset,
-            recording.held_out,
-            verdict.left_out,
-            marks=marks[index],
-        )
+        take = Take(recording.id, recording.text, places[index], len(pcm), recording.offset, recording.held_out)
+        take.left_out, take.marks = verdicts[index].left_out, marks[index]
         if alignment:
-            misfit = alignment.misfit.masked_fill(verdict.banned, torch.inf)
-            take = replace(
-                take, sentence=as_said(transcripts[index].sentence, alignment), edges=alignment.edges, misfit=misfit
-            )
+            take.sentence, take.edges = as_said(transcripts[index].sentence, alignment), alignment.edges
+            take.misfit = alignment.misfit.masked_fill(verdicts[index].banned, torch.inf)
         if inverted is not None:
             wave = pcm / 32768
             pcm = to_pcm(wave * (_vowel_gain(wave, alignment, sounds.sample_rate) * (-1 if inverted[index] else 1)))

@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import asdict, replace
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import torch
 from torch import Tensor
@@ -90,15 +91,8 @@ def build(
             checked.corpus = checked.corpus.holding_out(holdout)
             for message in checked.warnings():
                 warn(message)
-            manifest = Manifest(
-                sample_rate or checked.sample_rate,
-                0,
-                0.0,
-                names,
-                key,
-                about=corpus.about,
-                lexicon=corpus.lexicon.entries,
-            )
+            rate, entries = sample_rate or checked.sample_rate, corpus.lexicon.entries
+            manifest = Manifest(rate, 0, 0.0, names, key, about=corpus.about, lexicon=entries)
             with torch.random.fork_rng(devices=[]), torch.enable_grad():
                 _run(checked, manifest, place, work, output)
             ranks.gather(None)
@@ -130,11 +124,8 @@ def _run(checked: Checked, manifest: Manifest, device: torch.device, work: Works
     if not used:
         raise nothing_usable(replace(corpus, skipped=corpus.skipped | {take.id: take.left_out for take in takes}))
 
-    manifest.samples, manifest.usual_f0, manifest.rule_probabilities = (
-        len(audio),
-        1 / marker["usual_period"],
-        aligner["priors"],
-    )
+    manifest.samples, manifest.usual_f0 = len(audio), 1 / marker["usual_period"]
+    manifest.rule_probabilities = aligner["priors"]
     measures = measure_used(manifest, takes, audio)
     expected = [transcripts[index].sentence for index in used]
     models = train_models(manifest, [takes[i] for i in used], [keys[i] for i in used], expected, measures, device, work)
@@ -162,7 +153,7 @@ def _keep_corrections(corpus: Corpus, folder: Path) -> None:
             write_text(folder / FOLDER / f"{recording.id}{recording.labels.suffix}", read_text(recording.labels))
 
 
-def _report(checked: Checked, takes: Sequence[Take], verdicts: Sequence[Verdict]) -> dict[str, list]:  # type: ignore[type-arg]
+def _report(checked: Checked, takes: Sequence[Take], verdicts: Sequence[Verdict]) -> dict[str, list[Any]]:
     skipped = checked.corpus.skipped | {take.id: take.left_out for take in takes if take.left_out}
     return {
         "used": [take.id for take in takes if take.is_used],

@@ -108,10 +108,7 @@ def train_frames(material: Material) -> Result:
 
 
 def train_clusters(material: Material) -> Result:
-    by_kind, by_phone = (
-        _members(material.by_phone(cluster_kinds), 8 * len(PHONES)),
-        _members(material.phones, len(PHONES)),
-    )
+    by_kind = _members(material.by_phone(cluster_kinds), 8 * len(PHONES))
     own = {kind: rows for kind, rows in enumerate(by_kind) if len(rows)}
     weights = 1 / material.acoustics.flatten(0, 1).std(0).clamp(min=1e-3)
     members = [rows for rows in own.values() for _ in range(2)]
@@ -121,33 +118,33 @@ def train_clusters(material: Material) -> Result:
     # A tag that the voice lacks falls back on the nearest tag of its phone.
     stand_in = [
         min(own, key=lambda other: (other // 8 != kind // 8, other // 4 != kind // 4, abs(other - kind)))
-        for kind in range(8 * len(by_phone))
+        for kind in range(len(by_kind))
     ]
-    model["clusters.roots"] = (
-        model["clusters.roots"].view(-1, 2)[[list(own).index(kind) for kind in stand_in]].flatten()
-    )
+    trees = [list(own).index(kind) for kind in stand_in]
+    model["clusters.roots"] = model["clusters.roots"].view(-1, 2)[trees].flatten()
     return model
+
+
+def _word_contours(material: Material) -> Tensor:
+    """(words, `POINTS`) log F0."""
+    acoustics, contours, done = material.acoustics.flatten(0, 1), [], 0
+    for script in material.scripts:
+        mask = halves(script.mask)
+        own = acoustics[done : (done := done + int(mask.sum()))]
+        places = word_places(script, torch.zeros(mask.shape).masked_scatter(mask, own[:, LOG_DURATION].exp()))[0][mask]
+        speech = halves(script["phone"] > 0)[mask]
+        opens = halves(script["edge"] % 2 == 1)[mask] & (torch.arange(len(places)) % 2 == 0)
+        word = ((opens & speech).cumsum(0) - 1)[speech]
+        points = torch.arange(int(word[-1]) + 1)[:, None] + torch.linspace(0.02, 0.98, POINTS)
+        known = (word[:, None] + places[speech].double()).flatten()
+        contours.append(torch.from_numpy(np.interp(points, known, own[speech, LOG_F0].flatten())).float())
+    return torch.cat(contours)
 
 
 def train_codebook(material: Material) -> Result:
     from sklearn.cluster import KMeans
 
-    duration = material.acoustics[..., LOG_DURATION].exp().flatten()
-    contours, done = [], 0
-    for script in material.scripts:
-        own, mask = slice(done, done := done + 2 * int(script.lengths.sum())), halves(script.mask)
-        places = word_places(script, torch.zeros(mask.shape).masked_scatter(mask, duration[own]))[0][mask]
-        speech, opens = (
-            halves(script["phone"] > 0)[mask],
-            halves(script["edge"] % 2 == 1)[mask] & (torch.arange(len(places)) % 2 == 0),
-        )
-        word = ((opens & speech).cumsum(0) - 1)[speech]
-        points = torch.arange(int(word[-1]) + 1)[:, None] + torch.linspace(0.02, 0.98, POINTS)
-        log_f0 = material.acoustics.flatten(0, 1)[own, LOG_F0][speech].flatten()
-        contours.append(
-            torch.from_numpy(np.interp(points, (word[:, None] + places[speech].double()).flatten(), log_f0)).float()
-        )
-    wanted = torch.cat(contours)
+    wanted = _word_contours(material)
     starts = material.by_phone(lambda script: (script["edge"] % 2 == 1) & (script["phone"] > 0))
     asks = material.by_phone(lambda script: script["boundary"] == BOUNDARIES.index("H-H%"))[starts]
     shapes = wanted - wanted.mean(1, keepdim=True)

@@ -118,9 +118,8 @@ class Labeller:
 
     def _aligner(self, transcripts: Sequence[Transcript], normalise: Normaliser) -> Result:
         if voice := self._borrowed():
-            return with_prefix(voice.models, "aligner.") | {
-                "priors": voice.manifest.rule_probabilities if self.voice else PRIORS
-            }
+            priors = voice.manifest.rule_probabilities if self.voice else PRIORS
+            return with_prefix(voice.models, "aligner.") | {"priors": priors}
         from torchtts.training.aligner import train_aligner
 
         statics = [self.sounds.cepstra[index] for index in self.sounds.trainable]
@@ -154,6 +153,5 @@ class Labeller:
         batch = [
             item.inverted() if (cycle * upright).sum() < 0 else item for item, cycle in zip(batch, cycles, strict=True)
         ]
-        return model | named(
-            train_pitch_marker(batch, pitch.group_delay_marks(batch, usual), self.work.logs), "pitch.marker."
-        )
+        marker = train_pitch_marker(batch, pitch.group_delay_marks(batch, usual), self.work.logs)
+        return model | named(marker, "pitch.marker.")

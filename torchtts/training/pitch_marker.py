@@ -32,9 +32,8 @@ def _teach(
 ) -> None:
     fast = torch.cat([pad(item.fast, (0, -item.fast.shape[1] % BLOCK)) for item in items], 1)
     views = PitchMarker.views(fast, torch.cat([item.slow for item in items]))
-    wanted = torch.cat([_bells(times, len(item.slow) * BLOCK) for item, times in zip(items, marks, strict=True)]).view(
-        -1, BLOCK
-    )
+    bells = [_bells(times, len(item.slow) * BLOCK) for item, times in zip(items, marks, strict=True)]
+    wanted = torch.cat(bells).view(-1, BLOCK)
 
     def loss(step: int, chance: torch.Generator) -> Tensor:
         blocks = torch.randint(len(wanted), (_BATCH,), generator=chance).to(fast.device)

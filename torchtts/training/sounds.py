@@ -17,9 +17,11 @@ from torchtts.training.workspace import digest, file_digest
 
 @dataclass
 class Sounds:
-    """Attributes:
-    pcm: each recording (samples,), 16-bit at `sample_rate`.
-    keys: change whenever its audio does.
+    """Recordings at one rate.
+
+    Attributes:
+        pcm: each recording (samples,), 16-bit at `sample_rate`.
+        keys: change whenever its audio does.
     """
 
     recordings: Sequence[Recording]
@@ -35,9 +37,8 @@ class Sounds:
 
         pcm = in_threads(load, recordings, "Reading")
         contents = cache(file_digest)
-        return cls(
-            recordings, sample_rate, pcm, [digest(contents(r.path), r.start, r.end, sample_rate) for r in recordings]
-        )
+        keys = [digest(contents(r.path), r.start, r.end, sample_rate) for r in recordings]
+        return cls(recordings, sample_rate, pcm, keys)
 
     def wave(self, index: int) -> Tensor:
         """At the 16 kHz that analysis takes."""

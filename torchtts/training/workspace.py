@@ -4,7 +4,7 @@ import hashlib
 import json
 import shutil
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -22,13 +22,14 @@ from torchtts.progress import tell
 # Results of another version are never reused. Raise it when a step would give other results.
 VERSION = 1
 _NEW_SHARE = 0.1
+_DIGEST = 24  # Characters.
 
 # Tensors, and whatever else JSON can hold.
 Result = dict[str, Any]
 
 
 def digest(*inputs: object) -> str:
-    return hashlib.sha256(json.dumps([VERSION, *inputs], sort_keys=True, default=str).encode()).hexdigest()[:24]
+    return hashlib.sha256(json.dumps([VERSION, *inputs], sort_keys=True, default=str).encode()).hexdigest()[:_DIGEST]
 
 
 def file_digest(path: Path) -> str:
@@ -44,6 +45,7 @@ class Workspace:
 
     def __init__(self, folder: Path | None = None, *, fresh: bool = False) -> None:
         self.folder, self._fresh = folder, fresh
+        self.held_out = frozenset[str]()  # The keys of held-out audio, with which the keys of its labels start.
 
     @property
     def logs(self) -> Path | None:
@@ -81,19 +83,15 @@ class Workspace:
         if stored and stored["settings"] == digest(settings):
             new = sum(seconds for key, seconds in data.items() if key not in stored["data"])
             gone = sum(seconds for key, seconds in stored["data"].items() if key not in data)
-            if max(new, gone) < _NEW_SHARE * sum(data.values()) and not self.held_out & {
-                key[:24] for key in stored["data"]
-            }:
+            leaks = any(key[:_DIGEST] in self.held_out for key in stored["data"])
+            if max(new, gone) < _NEW_SHARE * sum(data.values()) and not leaks:
                 if new or gone:
                     tell(f"Keeping the trained {name}, as under a tenth of the audio is new. --fresh trains it again.")
                 return {key[2:]: value for key, value in stored.items() if key.startswith("m.")}, stored["key"]
         model, key = train(), digest(name, settings, data)
-        self._write(
-            name, {"settings": digest(settings), "data": data, "key": key} | {f"m.{k}": v for k, v in model.items()}
-        )
+        about = {"settings": digest(settings), "data": data, "key": key}
+        self._write(name, about | {f"m.{field}": value for field, value in model.items()})
         return model, key
-
-    held_out: frozenset[str] = frozenset()  # The keys of held-out audio, with which the keys of its labels start.
 
     def each(self, name: str, keys: Sequence[str], compute: Callable[[list[int]], Sequence[Result]]) -> list[Result]:
         """A result for each key. `compute` gets the indices of those that are not known yet."""
@@ -111,13 +109,11 @@ class Workspace:
         return self.folder / f"{name.replace(' ', '-')}.step"
 
     def _read(self, name: str) -> Result:
-        try:
-            plain, _, tensors = (b"" if self._fresh or not self.folder else self._path(name).read_bytes()).partition(
-                b"\n"
-            )
-            found: Result = json.loads(plain) | load(tensors)
-        except (OSError, ValueError, SafetensorError):
-            found = {}
+        found: Result = {}
+        if self.folder and not self._fresh:
+            with suppress(OSError, ValueError, SafetensorError):  # What is missing or damaged is done again.
+                plain, _, tensors = self._path(name).read_bytes().partition(b"\n")
+                found = json.loads(plain) | load(tensors)
         ranks.gather(None)  # Every rank has read before the first one writes.
         return found
 

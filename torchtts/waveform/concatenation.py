@@ -23,11 +23,13 @@ _LOG_AMPLITUDE = 0.5 / math.sqrt(BANDS)  # For each unit of cepstral coefficient
 
 @dataclass(frozen=True)
 class Concatenation:
-    """Attributes:
-    f0, duration: the share of a unit's distance from its target that is corrected.
-    tolerance: the factor by which a unit may be shorter or longer than its target without any change.
-    smoothing: cycles on each side of a join over which a step in F0 is spread.
-    phase: whether the two sides of a join are brought into phase.
+    """Copy natural runs, and overlap-add cycles where something changes.
+
+    Attributes:
+        f0, duration: the share of a unit's distance from its target that is corrected.
+        tolerance: the factor by which a unit may be shorter or longer than its target without any change.
+        smoothing: cycles on each side of a join over which a step in F0 is spread.
+        phase: whether the two sides of a join are brought into phase.
     """
 
     f0: float = 0.0
@@ -47,18 +49,16 @@ class Concatenation:
         gain = self._gain(parts, targets, selection, weights, cycles)
         if self.smoothing:
             steps = spread_steps(cycles, inventory.edges[:, EDGE_F0], self.smoothing, 0.4, inventory.voiced)
-            shift = shift + steps * (cycles.voiced & cycles.of((targets.phone > 0) & ~halves(script.rise))) * (
-                1 - self.f0
-            )
+            is_free = cycles.voiced & cycles.of((targets.phone > 0) & ~halves(script.rise))
+            shift = shift + (1 - self.f0) * steps * is_free
         source, number = repeat(cycles, density, targets.phone.shape[1])
         cycles, shift, gain = cycles.pick(source), shift.index_select(0, source), gain.index_select(0, source)
 
         marks, before, after = periods(inventory, cycles.epoch)
         lengths = (after * (-shift).exp()).round().int().clamp(min=1)
         # Noise repeated exactly would buzz, so its repeats come from a little to one side.
-        marks = marks + ((cycles.epoch * 7919 + number * 104_729) % after - after // 2).int() * (
-            ~cycles.voiced & (number > 0)
-        )
+        scatter = ((cycles.epoch * 7919 + number * 104_729) % after - after // 2).int()
+        marks = marks + scatter * (~cycles.voiced & (number > 0))
         lags = phase_lags(parts, cycles) if self.phase else torch.zeros_like(lengths)
         lengths = (lengths + lags).clamp(min=1)
         wave = overlap_add(inventory.audio, marks, before, after, lengths)
@@ -106,9 +106,8 @@ class Concatenation:
         change = 0.5 * cycles.of(power.log().clamp(-1.4, 1.4)) * ~cycles.voiced
         is_pause = cycles.of(targets.phone == 0)
         # A pause's edges fade to nothing where they meet its silence.
-        edge = torch.where(cycles.half % 2 == 0, 1 - cycles.place, cycles.place)
-        is_inmost = torch.where(
-            cycles.half % 2 == 0, cycles.half != cycles.half.roll(-1), cycles.half != cycles.half.roll(1)
-        )
+        is_early = cycles.half % 2 == 0
+        edge = torch.where(is_early, 1 - cycles.place, cycles.place)
+        is_inmost = cycles.half != torch.where(is_early, cycles.half.roll(-1), cycles.half.roll(1))
         fade = torch.where(is_pause, (2 * edge).clamp(max=1) * ~is_inmost, 1.0)
         return change.exp() * fade * cycles.of(halves(targets.script.volume))

@@ -97,8 +97,8 @@ def repeat(cycles: Cycles, density: Tensor, width: int) -> tuple[Tensor, Tensor]
     index = torch.arange(len(density), device=density.device)
     at_start = total[torch.where(cycles.half % width == 0, index, 0).cummax(0).values] - _ONE // 2
     counts = (total[1:] - at_start) // _ONE - (total[:-1] - at_start) // _ONE
-    # However fast the speech, every half-phone keeps a cycle.
-    kept = torch.zeros_like(total).index_add_(0, owner := (cycles.half != cycles.half.roll(1)).cumsum(0), counts)
-    return ragged.expand(
-        torch.where((kept[owner] == 0) & (cycles.half != cycles.half.roll(1)) & (cycles.half % 2 == 1), 1, counts)
-    )
+    # However fast the speech, every phone keeps a cycle.
+    opens = cycles.half != cycles.half.roll(1)
+    owner = opens.cumsum(0)
+    is_lost = torch.zeros_like(total).index_add_(0, owner, counts)[owner] == 0
+    return ragged.expand(torch.where(is_lost & opens & (cycles.half % 2 == 1), 1, counts))

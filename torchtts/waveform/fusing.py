@@ -20,11 +20,13 @@ _LEAST_WEIGHT = 0.04
 
 @dataclass(frozen=True)
 class Fusion:
-    """Attributes:
-    share: the weight of each of the next best units, where the optimum's is 1.
-    poor: if given, they are fused only where the optimum, with its joins, costs more than this.
-    blend: cycles on each side of a join that are fused with what the other side would have been.
-    edges, emphasis: see `SubbandFusion`.
+    """Fuse a cycle with those of the next best units, and with the other side of a join.
+
+    Attributes:
+        share: the weight of each of the next best units, where the optimum's is 1.
+        poor: if given, they are fused only where the optimum, with its joins, costs more than this.
+        blend: cycles on each side of a join that are fused with what the other side would have been.
+        edges, emphasis: see `SubbandFusion`.
     """
 
     share: float = 0.0
@@ -75,9 +77,8 @@ class Fusion:
         cut = grains(inventory.audio, marks, before, after, size)
         if not len(chosen):
             return chosen, cut[:, 0]
-        return chosen, _module(size, parts.sample_rate, self.edges, self.emphasis, parts.device)(
-            cut, shares[chosen]
-        ) - cut[:, 0]
+        fuse = _module(size, parts.sample_rate, self.edges, self.emphasis, parts.device)
+        return chosen, fuse(cut, shares[chosen]) - cut[:, 0]
 
     def _across_joins(
         self, inventory: Inventory, targets: Targets, selection: Selection, cycles: Cycles
@@ -101,15 +102,13 @@ def phase_lags(parts: Parts, cycles: Cycles) -> Tensor:
     have come. Pitch marks alone do not ensure that, as closures are hard to place in nasals and weak voicing."""
     inventory, size, reach = parts.inventory, _window_size(parts), parts.sample_rate // 700
     following = cycles.epoch.roll(-1)
-    joins = ((cycles.until == 0) & (following == cycles.resumed) & cycles.voiced & cycles.voiced.roll(-1)).nonzero()[
-        :, 0
-    ]
+    is_join = (cycles.until == 0) & (following == cycles.resumed)
+    joins = (is_join & cycles.voiced & cycles.voiced.roll(-1)).nonzero()[:, 0]
     lags = torch.zeros_like(following, dtype=torch.int32)
     if not len(joins):
         return lags
-    expected, arriving = torch.fft.rfft(
-        grains(inventory.audio, *periods(inventory, torch.stack([cycles.epoch[joins] + 1, following[joins]])), size)
-    )
+    sides = torch.stack([cycles.epoch[joins] + 1, following[joins]])
+    expected, arriving = torch.fft.rfft(grains(inventory.audio, *periods(inventory, sides), size))
     correlation = torch.fft.irfft(expected * arriving.conj(), size).roll(reach, 1)[:, : 2 * reach + 1]
     return lags.index_put_((joins,), correlation.argmax(1).int() - reach)
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import torch
+from torch import Tensor
 from torch.nn.functional import pad
 
 from torchtts.functional import ragged
@@ -24,31 +25,15 @@ class Vocoder:
     def __call__(self, parts: Parts, targets: Targets, selection: Selection | None) -> Rendered:
         assert targets.frames is not None
         script, device, hop = targets.script, parts.device, round(FRAME * parts.sample_rate)
-        own = frame_counts(targets)
-        ends = (own / halves(script.rate)).double().cumsum(1).round().long()
-        counts = (ends - pad(ends, (1, -1))).clamp(min=1) * targets.mask
-        counts = torch.where(
-            targets.phone > 0, counts, torch.minimum(counts, (halves(script.silence) / (2.5 * FRAME)).long())
-        )
-        totals, ends = counts.sum(1), counts.cumsum(1)
-        step = torch.arange(int(totals.max()), device=device).expand(len(own), -1).contiguous()
-        half = torch.searchsorted(ends, step, right=True).clamp(max=own.shape[1] - 1)
-        share = (step - (ends - counts).gather(1, half) + 0.5) / counts.gather(1, half).clamp(min=1)
-        source = ((own.cumsum(1) - own).gather(1, half) + (share * own.gather(1, half)).long()).clamp(
-            max=targets.frames.shape[1] - 1
-        )
+        counts, half, source = _retime(targets)
         frames = targets.frames.gather(1, source[..., None].expand(-1, -1, targets.frames.shape[2]))
-        within = ragged.length_mask(totals, step.shape[1])
+        step, totals = torch.arange(half.shape[1], device=device), counts.sum(1)
+        within = ragged.length_mask(totals, len(step))
 
-        log_f0 = (
-            (frames[..., FRAME_F0] / SEMITONE * 16).round() / 16 + halves(script.pitch).gather(1, half)
-        ) * SEMITONE
-        speed = (log_f0.double().exp() / parts.sample_rate).clamp(1e-4, 0.2)[..., None].expand(-1, -1, hop)
-        phase = speed.flatten(1).cumsum(1)
-        pulses = (phase.floor() > pad(phase, (1, -1)).floor()).view_as(speed) * speed.rsqrt().float()
-        noise = torch.randn(1 << 15, generator=torch.Generator(device).manual_seed(0), device=device)
-        noise = noise[torch.arange(phase.shape[1], device=device) % len(noise)].view(-1, hop)
-        excitation = torch.where(frames[..., FRAME_VOICED, None] > 0.5, pulses, noise) * within[..., None]
+        # Rounding errors must not move a pulse.
+        semitones = (frames[..., FRAME_F0] / SEMITONE * 16).round() / 16 + halves(script.pitch).gather(1, half)
+        cycles_a_sample = (semitones * SEMITONE).double().exp() / parts.sample_rate
+        excitation = _excitation(cycles_a_sample, frames[..., FRAME_VOICED] > 0.5, hop) * within[..., None]
         alpha = warping(parts.sample_rate)
         cepstra = post_filter(frames[..., MEL_CEPSTRA], self.post_filter, alpha)
         wave = mlsa_filter(excitation, cepstra, alpha, 1 << (5 * hop).bit_length()).view_as(excitation)[within]
@@ -56,6 +41,32 @@ class Vocoder:
         gain = (halves(script.volume) * (targets.phone > 0)).gather(1, half) * (step + 1 < totals[:, None]) * (step > 0)
         gaps = pause_gaps(targets, counts * hop, parts.sample_rate)
         delay = (gaps.flatten().cumsum(0).view_as(gaps) - gaps).gather(1, half)[within]
-        return Rendered(
-            place(wave.flatten(), torch.full_like(delay, hop), gain[within], delay, gaps.sum()), counts * hop + gaps
-        )
+        audio = place(wave.flatten(), torch.full_like(delay, hop), gain[within], delay, gaps.sum())
+        return Rendered(audio, counts * hop + gaps)
+
+
+def _retime(targets: Targets) -> tuple[Tensor, Tensor, Tensor]:
+    """At the rate asked for: each half-phone's frames (batch, half-phones), and each frame's half-phone and its source
+    in the trajectory (batch, frames)."""
+    assert targets.frames is not None
+    script, own = targets.script, frame_counts(targets)
+    ends = (own / halves(script.rate)).double().cumsum(1).round().long()
+    counts = (ends - pad(ends, (1, -1))).clamp(min=1) * targets.mask
+    room = (halves(script.silence) / (2.5 * FRAME)).long()
+    counts = torch.where(targets.phone > 0, counts, torch.minimum(counts, room))
+    ends = counts.cumsum(1)
+    step = torch.arange(int(ends.max()), device=own.device).expand(len(own), -1).contiguous()
+    half = torch.searchsorted(ends, step, right=True).clamp(max=own.shape[1] - 1)
+    share = (step - (ends - counts).gather(1, half) + 0.5) / counts.gather(1, half).clamp(min=1)
+    source = (own.cumsum(1) - own).gather(1, half) + (share * own.gather(1, half)).long()
+    return counts, half, source.clamp(max=targets.frames.shape[1] - 1)
+
+
+def _excitation(cycles_a_sample: Tensor, voiced: Tensor, hop: int) -> Tensor:
+    """Pulses or noise of unit power, (batch, frames, hop). Both inputs are (batch, frames)."""
+    device, speed = voiced.device, cycles_a_sample.clamp(1e-4, 0.2)[..., None].expand(-1, -1, hop)
+    phase = speed.flatten(1).cumsum(1)
+    pulses = (phase.floor() > pad(phase, (1, -1)).floor()).view_as(speed) * speed.rsqrt().float()
+    noise = torch.randn(1 << 15, generator=torch.Generator(device).manual_seed(0), device=device)
+    noise = noise[torch.arange(phase.shape[1], device=device) % len(noise)].view(-1, hop)
+    return torch.where(voiced[..., None], pulses, noise)

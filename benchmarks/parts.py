@@ -1,0 +1,37 @@
+"""What each part of the default method is worth: python -m benchmarks.parts DATA VOICE"""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from benchmarks.common import table
+from benchmarks.yardstick import System, Yardstick
+from torchtts import Voice
+from torchtts.threads import in_threads
+
+WITHOUT: dict[str, dict[str, Any]] = {
+    "nothing": {},
+    "the HME's likelihood": {"select.likelihood": 0.0},
+    "contrast on the predicted spectra": {"select.contrast": 1.0},
+    "spreading F0 steps at joins": {"render.smoothing": 0},
+    "bringing joins into phase": {"render.phase": False},
+    "fusion of poor matches with the next best": {"render.fusion.share": 0.0},
+    "formant emphasis": {"render.fusion.emphasis": 0.0},
+    "all fusion": {"render.fusion.share": 0.0, "render.fusion.blend": 0},
+}
+
+
+def main() -> None:
+    arguments = argparse.ArgumentParser(description=__doc__)
+    arguments.add_argument("data", type=Path)
+    arguments.add_argument("voice", type=Path)
+    options = arguments.parse_args()
+    yardstick, voice = Yardstick(options.data), Voice.load(options.voice)
+    systems = [System(voice, settings=settings) for settings in WITHOUT.values()]
+    scores = in_threads(lambda system: yardstick.speech(system, "unpredictable"), systems, "Scoring")
+    rows = [(name, f"{score['wer']:.1f}", score["mos"]) for name, score in zip(WITHOUT, scores, strict=True)]
+    print(table(("without", "word errors, %", "predicted MOS"), rows))
+
+
+if __name__ == "__main__":
+    main()
