@@ -11,11 +11,7 @@ from pathlib import Path
 
 import torchtts
 from benchmarks.common import TORCHTTS
-from tests.helpers import write_corpus
-
-
-def contents(folder: Path) -> dict[Path, bytes]:
-    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+from tests.helpers import contents, write_corpus
 
 
 def main() -> None:
@@ -30,15 +26,8 @@ def main() -> None:
         def rebuild() -> subprocess.Popen[bytes]:
             """Returns once the process has started on the work."""
             shutil.rmtree(trial, ignore_errors=True)
-            command = [
-                *TORCHTTS,
-                "build",
-                str(corpus),
-                "-o",
-                str(shutil.copytree(start, trial) / "voice"),
-                "--methods",
-                "hybrid",
-            ]
+            output = shutil.copytree(start, trial) / "voice"
+            command = [*TORCHTTS, "build", str(corpus), "-o", str(output), "--methods", "hybrid"]
             process = subprocess.Popen(command, stderr=subprocess.PIPE)
             assert process.stderr and process.stderr.read(1)
             return process

@@ -20,7 +20,7 @@ CLIENTS = 32
 
 async def ask_all(url: str, texts: list[str], pid: int) -> tuple[dict[int, bytes], int, list[int]]:
     """The replies, the number of refusals, and the server's memory in MB as it goes."""
-    replies, refusals, memory, waiting = {}, 0, [], iter(enumerate(texts))
+    replies, refusals, memory, waiting = dict[int, bytes](), 0, list[int](), iter(enumerate(texts))
 
     async def client() -> None:
         nonlocal refusals

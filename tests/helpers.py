@@ -34,6 +34,10 @@ def write_corpus(folder, count, first=0):
     return folder
 
 
+def contents(folder):
+    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
 def voiced_f0(speech):
     f0 = f0_track(speech.audio, speech._voice.manifest.usual_f0)
     return f0[f0.isfinite()]

@@ -9,7 +9,7 @@ import torch
 from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
 
 import torchtts
-from tests.helpers import ROOT, embedded_takes, write_corpus
+from tests.helpers import ROOT, contents, embedded_takes, write_corpus
 from torchtts.annotation.label_files import Labels
 from torchtts.corpus.edits import Edits
 from torchtts.functional.filters import resample
@@ -19,10 +19,6 @@ from torchtts.training import build
 from torchtts.training.workspace import Workspace
 
 pytestmark = pytest.mark.filterwarnings("ignore::torchtts.SpeechWarning")
-
-
-def contents(folder):
-    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ import torchtts
 from tests.helpers import ROOT
 from torchtts.corpus.edits import Edits
 from torchtts.storage import Stored
-from torchtts.studio.listening import ListeningTest
+from torchtts.studio.listening_ratings import ListeningTest
 
 pytestmark = pytest.mark.filterwarnings("ignore::torchtts.SpeechWarning")
 FORMAT_1 = ROOT / "tests" / "formats" / "1"

@@ -128,7 +128,8 @@ def _word(row: dict[str, Any], where: str) -> Word:
     start, end = map(int, span.split() if isinstance(span, str) else span)
     phones = tuple(values.get("phones", "").split())
     phones = phones if phones and SYMBOLS.issuperset(phones) else read_phones(" ".join(phones), where)
-    return Word(**values | {"text": str(values["text"]), "span": (start, end), "phones": phones, "style": style})
+    values.update(text=str(values["text"]), span=(start, end), phones=phones, style=style)
+    return Word(**values)
 
 
 def _checked(row: dict[str, Any], where: str) -> dict[str, Any]:

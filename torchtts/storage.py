@@ -136,8 +136,9 @@ class Stored:
 
 
 def _take(row: dict[str, Any], tracks: Sequence[Tensor]) -> Take:
-    sentence = sentence_from_json(row["sentence"], row["id"])
-    return Take(**row | {"sentence": sentence} | dict(zip(_LABELS, tracks, strict=True)))
+    values = row | dict(zip(_LABELS, tracks, strict=True))
+    values["sentence"] = sentence_from_json(row["sentence"], row["id"])
+    return Take(**values)
 
 
 def cache_folder() -> Path:

@@ -184,9 +184,9 @@ class Voice:
         pieces = iter(ragged.ungroup(shares, done))
         return [self._speech(list(islice(pieces, len(drafts))), request) for drafts in texts]
 
-    def _speak_with(self, method: Method, texts: Sequence[str], **options: Unpack[Options]) -> list[Speech]:
+    def _speak_with(self, method: Method, texts: Sequence[str], sample_rate: int | None = None) -> list[Speech]:
         """For experiments with a method that has no name."""
-        request = replace(self._request(options), method=method)
+        request = replace(self._request({"sample_rate": sample_rate}), method=method)
         return self._speak_all([list(self._drafts(text, request)) for text in texts], request)
 
     def _stream(self, drafts: Iterator[Draft], request: Request) -> Iterator[Speech]:

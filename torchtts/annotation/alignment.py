@@ -73,8 +73,8 @@ class Normaliser:
 
     def __init__(self, statics: Sequence[Tensor]) -> None:
         sample = torch.cat([self._extend(static)[is_speech(static)] for static in statics[:: 1 + len(statics) // 200]])
-        known = len(sample) > 1
-        self.mean, self.scale = (sample.mean(0), sample.std(0).clamp(min=1e-3)) if known else (0.0, 1.0)
+        self.mean: Tensor | float = sample.mean(0) if len(sample) > 1 else 0.0
+        self.scale: Tensor | float = sample.std(0).clamp(min=1e-3) if len(sample) > 1 else 1.0
 
     def __call__(self, static: Tensor) -> Tensor:
         return (self._extend(static) - self.mean) / self.scale
@@ -95,8 +95,7 @@ class PrincipalComponents(Normaliser):
         self.axes = axes[:, -39:] * variances[-39:].clamp(min=1e-6).rsqrt()
 
     def __call__(self, static: Tensor) -> Tensor:
-        projected: Tensor = super().__call__(static) @ self.axes
-        return projected
+        return super().__call__(static) @ self.axes
 
     @staticmethod
     def _extend(static: Tensor) -> Tensor:

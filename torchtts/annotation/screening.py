@@ -13,7 +13,7 @@ from torchtts.corpus.audio import Sound
 from torchtts.utterance import Sentence
 
 # A recording's misfit against the corpus's median, and the `departures` that lose a few words or the whole recording.
-_WRONG_TEXT, _DOUBTFUL, _WRONG_WORDS = 2.6, 0.8, 1.25
+_WRONG_TEXT, _DOUBTFUL, _WRONG_WORDS = 2.6, 0.8, 1.6
 
 
 @dataclass

@@ -9,8 +9,8 @@ from torchtts.files import lines, read_text
 
 _ID_HEADERS = {"id", "file", "filename", "filepath", "path", "audio", "audiofile", "audiopath", "wav", "wavfilename"}
 _ID_HEADERS |= {"name", "clip", "recording", "utterance", "uttid", "fileid"}
-_TEXT_HEADERS = ("normalizedtext", "normalisedtext", "normalizedtranscription", "normalized", "text", "transcript")
-_TEXT_HEADERS += ("transcription", "sentence", "prompt")
+_TEXT_HEADERS = ["normalizedtext", "normalisedtext", "normalizedtranscription", "normalized", "text", "transcript"]
+_TEXT_HEADERS += ["transcription", "sentence", "prompt"]
 
 
 @dataclass(frozen=True)

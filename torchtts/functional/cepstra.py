@@ -38,8 +38,7 @@ def loudness_cepstra(wave: Tensor, sample_rate: int, centres: Tensor, count: int
     spectrum = torch.fft.rfft(frames(wave, size, 1)[centres] * torch.hann_window(size, device=wave.device), points)
     tilt = (1 + (torch.fft.rfftfreq(points, 1 / sample_rate, device=wave.device) / 600) ** 2).sqrt()
     filters, cosines = (matrix.to(wave.device) for matrix in _mel_matrices(sample_rate, points, 40, count))
-    loudness: Tensor = (((spectrum.real.square() + spectrum.imag.square()) * tilt) @ filters + 1e-6) ** 0.15 @ cosines
-    return loudness
+    return (((spectrum.real.square() + spectrum.imag.square()) * tilt) @ filters + 1e-6) ** 0.15 @ cosines
 
 
 def spectrogram(wave: Tensor, size: int, hop: int, depth: float = 70.0) -> Tensor:

@@ -50,5 +50,4 @@ def resample(wave: Tensor, sample_rate: int, new_rate: int) -> Tensor:
     import torchaudio
 
     with torch.device(wave.device):
-        resampled: Tensor = torchaudio.functional.resample(wave, sample_rate, new_rate, 24, rolloff=0.97)
-    return resampled
+        return torchaudio.functional.resample(wave, sample_rate, new_rate, 24, rolloff=0.97)

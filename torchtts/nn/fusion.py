@@ -63,8 +63,7 @@ class SubbandFusion(nn.Module):
         spectrum = torch.cat(fused, -2)
         if self.emphasis:
             spectrum = self._emphasise(spectrum, self.emphasis * (1 - weights[..., :1]))
-        wave: Tensor = torch.fft.irfft(torch.view_as_complex(spectrum), self.size)
-        return wave
+        return torch.fft.irfft(torch.view_as_complex(spectrum), self.size)
 
     def lags(self, cycles: Tensor) -> Tensor:
         """How many samples each of `cycles` (..., units, size) lies behind the first: (..., units, bands)."""

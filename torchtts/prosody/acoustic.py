@@ -57,8 +57,7 @@ class AcousticModel(nn.Module):
                 + nn.functional.pad(after, (0, 0, 0, reach))[:, reach:]
             )
             state = state + widen(self._drop((own + shifted).relu()))
-        mixture: Mixture = self.hme(self.halves(state).relu().view(len(state), -1, _WIDTH), feedback)
-        return mixture
+        return self.hme(self.halves(state).relu().view(len(state), -1, _WIDTH), feedback)
 
     def _drop(self, state: Tensor) -> Tensor:
         return state * (torch.rand_like(state) > _DROPOUT) / (1 - _DROPOUT) if self.training else state

@@ -103,7 +103,7 @@ def segments(sentence: Sentence) -> list[tuple[int, Pronunciation]]:
 
 def write_script(sentences: Sequence[Sentence], device: torch.device, *, make_rises: bool = False) -> Script:
     """With `make_rises`, yes/no questions are described as unfinished sentences: the nearest that the voice knows."""
-    phone_rows, word_rows, controls, counts, lengths = [], [], [], [], []
+    phone_rows, word_rows, controls, counts, lengths = [], [], [], list[int](), []
     for sentence in sentences:
         rises = make_rises and sentence.tone == "yes-no"
         described = _describe_words(sentence, rises)

@@ -44,7 +44,7 @@ class Batcher:
         self._worker: asyncio.Task[None] | None = None
 
     def voice(self, name: str | None) -> Voice:
-        if name in self.voices:
+        if name and name in self.voices:
             return self.voices[name]
         if name and name.lower() not in _OPENAI_VOICES:
             raise Error(f'There is no voice "{name[:60]}". The voices are {", ".join(self.voices)}.')

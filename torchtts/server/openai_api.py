@@ -45,9 +45,8 @@ def create_app(batcher: Batcher, api_key: str | None = None) -> FastAPI:
     app = FastAPI(title="torchtts", openapi_url=None)
 
     async def authorised(request: Request) -> None:
-        if api_key and not secrets.compare_digest(
-            request.headers.get("authorization", "").encode(), f"Bearer {api_key}".encode()
-        ):
+        given = request.headers.get("authorization", "").encode()
+        if api_key and not secrets.compare_digest(given, f"Bearer {api_key}".encode()):
             raise HTTPException(401, "The API key is missing or wrong.")
 
     @app.exception_handler(AnyHTTPException)

@@ -50,12 +50,12 @@ class Connection:
             await self._send(describe(self._batcher).event())
         elif Synthesize.is_type(event.type) and not self._streaming:  # A stream repeats its text for older servers.
             whole = Synthesize.from_event(event)
-            voice = self._batcher.voice(whole.voice and whole.voice.name)
+            voice = self._batcher.voice(whole.voice.name if whole.voice else None)
             await self._speak(voice, whole.text, opening=True)
             await self._send(AudioStop().event())
         elif SynthesizeStart.is_type(event.type):
             wanted = SynthesizeStart.from_event(event).voice
-            self._streaming, self._pending = self._batcher.voice(wanted and wanted.name), ""
+            self._streaming, self._pending = self._batcher.voice(wanted.name if wanted else None), ""
             await self._speak(self._streaming, "", opening=True)
         elif SynthesizeChunk.is_type(event.type) and self._streaming:
             self._pending += SynthesizeChunk.from_event(event).text
@@ -91,13 +91,8 @@ def describe(batcher: Batcher) -> Info:
         TtsVoice(name, maker, True, voice._stored.manifest.about.get("speaker", name), None, ["en", "en-US"])
         for name, voice in batcher.voices.items()
     ]
-    return Info(
-        tts=[
-            TtsProgram(
-                "torchtts", maker, True, "Unit-selection speech", release, voices, supports_synthesize_streaming=True
-            )
-        ]
-    )
+    summary = "Unit-selection speech"
+    return Info(tts=[TtsProgram("torchtts", maker, True, summary, release, voices, supports_synthesize_streaming=True)])
 
 
 def protocol(batcher: Batcher) -> asyncio.StreamReaderProtocol:

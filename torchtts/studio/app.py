@@ -55,11 +55,8 @@ def create_app(root: Path, port: int) -> FastAPI:
     async def guard(request: Request, proceed: Callable[[Request], Awaitable[Response]]) -> Response:
         headers = request.headers
         is_foreign = headers.get("sec-fetch-site") in ("cross-site", "same-site") and request.url.path != "/"
-        if (
-            headers.get("host") not in hosts
-            or headers.get("origin", f"http://{min(hosts)}").removeprefix("http://") not in hosts
-            or is_foreign
-        ):
+        origin = headers.get("origin", f"http://{min(hosts)}").removeprefix("http://")
+        if headers.get("host") not in hosts or origin not in hosts or is_foreign:
             return JSONResponse({"message": f"Open the studio at http://127.0.0.1:{port}/."}, 403)
         if "transfer-encoding" in headers or int(headers.get("content-length", 0)) > LARGEST_UPLOAD:
             return JSONResponse(

@@ -22,15 +22,8 @@ class Build:
         with self._folder.lock:
             if self.state == "running":
                 raise Error("A build is running already.")
-            command = [
-                sys.executable,
-                "-m",
-                "torchtts",
-                "build",
-                str(self._folder.root),
-                "-o",
-                str(self._folder.output),
-            ]
+            corpus, output = str(self._folder.root), str(self._folder.output)
+            command = [sys.executable, "-m", "torchtts", "build", corpus, "-o", output]
             environment = os.environ | {"TORCHTTS_PROGRESS_SECONDS": "0.5"}
             self._process = subprocess.Popen(
                 command, stderr=subprocess.PIPE, encoding="utf-8", errors="replace", env=environment

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import soundfile
+from torch import Tensor
 
 from torchtts.annotation.takes import Take
 from torchtts.audio_output import encode
@@ -79,9 +80,8 @@ class Folder:
             raise Error(f'There is no voice "{name}". Build one first.')
         with self.lock:
             if name not in self._voices:
-                self._voices[name] = Voice.load(
-                    None if name == EMBEDDED_VOICE else self.inside(self.output.parent / name)
-                )
+                path = None if name == EMBEDDED_VOICE else self.inside(self.output.parent / name)
+                self._voices[name] = Voice.load(path)
             return self._voices[name]
 
     def script(self) -> list[str]:
@@ -113,15 +113,6 @@ class Folder:
             if sound.seconds > LONGEST_TAKE:
                 raise Error(f"A take may last {LONGEST_TAKE:.0f} seconds at most.")
             wave, rate = read_audio(upload)
-        power = frames(wave, rate // 20, rate // 20).square().mean(1)
-        faults = {
-            "It is clipped: move back from the microphone, or turn it down.": float((wave.abs() > 0.985).float().mean())
-            > 1e-4,
-            "It is too quiet: come closer to the microphone, or turn it up.": float(wave.abs().max()) < 0.05,
-            "It is cut short: leave a moment of silence before and after you speak.": bool(
-                power[[1, -2]].max() > 0.05 * power.max()
-            ),
-        }
         with self.lock:
             numbers = [
                 int(found[1]) for path in self.root.glob("takes/*") if (found := re.match(r"take_(\d+)", path.name))
@@ -134,7 +125,7 @@ class Folder:
                 with self.editing("exclude the earlier take") as edits:
                     edits.excluded = sorted({*edits.excluded, *earlier})
             self.refresh("corpus")
-        return name, [fault for fault, found in faults.items() if found]
+        return name, _faults(wave, rate)
 
     @contextmanager
     def editing(self, what: str, files: Sequence[Path] = ()) -> Iterator[Edits]:
@@ -170,3 +161,14 @@ class Folder:
             self.history()[-1].unlink()
             self.refresh("corpus")
             return str(step["what"])
+
+
+def _faults(wave: Tensor, sample_rate: int) -> list[str]:
+    power, faults = frames(wave, sample_rate // 20, sample_rate // 20).square().mean(1), []
+    if (wave.abs() > 0.985).float().mean() > 1e-4:
+        faults.append("It is clipped: move back from the microphone, or turn it down.")
+    if wave.abs().max() < 0.05:
+        faults.append("It is too quiet: come closer to the microphone, or turn it up.")
+    if power[[1, -2]].max() > 0.05 * power.max():
+        faults.append("It is cut short: leave a moment of silence before and after you speak.")
+    return faults

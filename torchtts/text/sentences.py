@@ -12,6 +12,9 @@ MOST_LETTERS = 320
 _LINKS = frozenset("and but or because which that when while although so if who where".split())
 _FUNCTION_WORDS = word_set("function_words")
 _WH_WORDS = frozenset("what who whom whose which when where why how".split())
+_AUXILIARIES = frozenset(
+    "am is are was were do does did has have had can could will would shall should may might".split()
+)
 
 
 @dataclass
@@ -99,8 +102,3 @@ def _tone(sentence: Sentence) -> str:
         if first in _AUXILIARIES:
             break
     return "yes-no"
-
-
-_AUXILIARIES = frozenset(
-    "am is are was were do does did has have had can could will would shall should may might".split()
-)

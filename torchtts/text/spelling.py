@@ -16,21 +16,7 @@ from torchtts.phones import PHONES, VOWELS, Pronunciation
 
 _REACH = 4
 # Each template is the n-gram between two offsets.
-_SPANS = [
-    (0, 0),
-    (-1, 0),
-    (0, 1),
-    (-1, 1),
-    (-2, 0),
-    (0, 2),
-    (-2, 1),
-    (-1, 2),
-    (-2, 2),
-    (0, 3),
-    (-3, 0),
-    (-1, 4),
-    (-4, 1),
-]
+_SPANS = [(low, high) for low in (0, -1, -2) for high in (0, 1, 2)] + [(0, 3), (-3, 0), (-1, 4), (-4, 1)]
 
 
 def window_features(sequences: Sequence[Sequence[int]]) -> Tensor:
@@ -54,17 +40,9 @@ def stress_features(words: Sequence[Sequence[int]]) -> Tensor:
         padded = [0, 0, 0, *phones, 0, 0, 0]
         vowels = [0, *(phones[place] for place in places), 0]
         for number, place in enumerate(places):
-            rows.append(
-                (
-                    number,
-                    len(places) - number,
-                    *vowels[number : number + 3],
-                    padded[place + 2],
-                    *padded[place + 4 : place + 6],
-                    *padded[3:6],
-                    *padded[-7:-3],
-                )
-            )
+            neighbours = padded[place + 2], *padded[place + 4 : place + 6]
+            ends = *padded[3:6], *padded[-7:-3]
+            rows.append((number, len(places) - number, *vowels[number : number + 3], *neighbours, *ends))
     if not rows:
         return torch.zeros(0, 1, dtype=torch.long, device="cpu")
     first, last, before, own, after, left, right, further, *rest = np.array(rows, np.int64).T
@@ -121,5 +99,4 @@ class Spelling:
     @torch.no_grad()
     def syllable_starts(self, words: Sequence[Sequence[int]]) -> Tensor:
         """(phones of all the words,) true where a syllable starts."""
-        starts: Tensor = self.boundaries(window_features(words)).argmax(1) == 1
-        return starts
+        return self.boundaries(window_features(words)).argmax(1) == 1

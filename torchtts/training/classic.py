@@ -159,7 +159,7 @@ def train_codebook(material: Material) -> Result:
 
 
 def train_bins(material: Material) -> Result:
-    features, model = material.by_phone(symbolic_features)[:_MOST_PHONES], {}
+    features, model = material.by_phone(symbolic_features)[:_MOST_PHONES], Result()
     acoustics = material.acoustics[:_MOST_PHONES]
     for name, values in (
         ("duration", acoustics[..., LOG_DURATION].mean(1)),

@@ -26,7 +26,8 @@ def cut_long_recordings(checked: Checked, work: Workspace) -> Checked:
     long = [recording for recording in corpus.recordings if checked.sounds[recording.id].seconds > LONG]
     keys = [digest(file_digest(r.path), [word.phones for word in checked.utterances[r.id].words], r.text) for r in long]
     results = work.each("cuts", keys, lambda missing: _find([long[index] for index in missing], checked))
-    pieces, skipped, confidences = {}, dict(corpus.skipped), {}
+    pieces: dict[str, list[Recording]] = {}
+    skipped, confidences = dict(corpus.skipped), {}
     for recording, result in zip(long, results, strict=True):
         pieces[recording.id] = []
         for number, (text, cut) in enumerate(

@@ -26,7 +26,7 @@ def train_phrasing(said: Sequence[Sentence], expected: Sequence[Sentence]) -> Re
         "accents": train_classifier(features, torch.tensor([word.accent or 0 for word in words]), 3),
         "rises": train_classifier(features[junctures > 0], high[junctures > 0], 2),
     }
-    lengths, variants = defaultdict(list), defaultdict[str, Counter[str]](Counter)
+    lengths, variants = defaultdict[str, list[float]](list), defaultdict[str, Counter[str]](Counter)
     for word, plain in zip(words, (word for sentence in expected for word in sentence.words), strict=True):
         lengths[word.punctuation] += [word.pause] if word.pause else []
         variants[f"{word.text} {' '.join(plain.phones)}"][" ".join(word.phones)] += 1

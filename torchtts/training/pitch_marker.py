@@ -21,7 +21,7 @@ def train_pitch_marker(items: Sequence[Excitation], marks: Sequence[Tensor], log
     items, marks = [items[i] for i in order], [marks[i] for i in order]
     torch.manual_seed(0)
     marker = PitchMarker()
-    marker.layers[-1].bias.data.fill_(-3.0)
+    torch.nn.init.constant_(marker.get_parameter("layers.4.bias"), -3.0)  # Closures are rare.
     _teach(marker.to(marks[0].device), items, marks, 700, logs)
     _teach(marker, items, neural_marks(items, marker), 1000, logs)
     return marker

@@ -41,10 +41,8 @@ def label_by_dtw(statics: Sequence[Tensor], sentences: Sequence[Sentence], voice
             references = [Spoken.of(static, normalise_theirs(static)) for static in said]
             for own, found in zip(candidates, warp(recordings, references, starts), strict=True):
                 own += found
-        return [
-            as_alignment(sentences[i], *pair)
-            for i, *pair in zip(group, recordings, map(choose, candidates), strict=True)
-        ]
+        rows = zip(group, recordings, candidates, strict=True)
+        return [as_alignment(sentences[index], recording, choose(own)) for index, recording, own in rows]
 
     return ranks.share_by_length(work, [len(static) for static in statics], _FRAMES_AT_ONCE, "Warping")
 

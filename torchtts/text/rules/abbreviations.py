@@ -23,7 +23,7 @@ _ALWAYS_TITLES = ("Mr", "Mrs", "Ms", "Dr", "Prof", "Messrs")
 
 def _name_follows(match: Match) -> bool:
     following = word_after(match)
-    return following[:1].isupper() and (following.lower() not in _STARTERS or len(following) == 1 != following == "I")
+    return following[:1].isupper() and (following.lower() not in _STARTERS or following == "I")
 
 
 @rule(rf"({any_of(_STREETS)}){END}\.?")

@@ -27,6 +27,16 @@ def telephone(match: Match) -> str:
     return read_telephone(match[0])
 
 
+@rule(r"(1-8\d\d(?:-\d{3})?)-(?=[A-Z]{2})")
+def telephone_with_a_name(match: Match) -> str:
+    return read_telephone(match[1])
+
+
+@rule(rf"(\d{{3,4}})([A-Da-d])(?={_ON_A_STREET})")
+def flat(match: Match) -> str:
+    return f"{year(int(match[1]))} {match[2].upper()}"
+
+
 @rule(rf"\d{{3,12}}{END}(?![.,]\d)")
 def labelled(match: Match) -> str | None:
     previous = word_before(match).lower().rstrip(".")
@@ -35,11 +45,8 @@ def labelled(match: Match) -> str | None:
     if len(match[0]) == 5 and previous.upper() in _STATES and word_before(match).isupper():
         return digits(match[0])
     on_street = re.match(_ON_A_STREET, after(match, 80))
-    return (
-        year(int(match[0]))
-        if len(match[0]) < 5 and match[0][0] != "0" and (previous in _NUMBERED or on_street)
-        else None
-    )
+    is_named = previous in _NUMBERED or on_street
+    return year(int(match[0])) if is_named and len(match[0]) < 5 and match[0][0] != "0" else None
 
 
 @rule(rf"([vV](?=\d))?(\d{{1,4}}(?:\.(?:\d{{1,5}}|x{END})){{0,5}}){END}")
@@ -68,4 +75,4 @@ def compass_point(match: Match) -> str | None:
     return _POINTS[match[2]] + _POINTS[match[3]] if re.search(rf"{_STREET}\.? $", before(match)) else None
 
 
-RULES = (telephone, labelled, version, state)
+RULES = (telephone, telephone_with_a_name, flat, labelled, version, state)

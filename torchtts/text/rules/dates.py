@@ -9,8 +9,10 @@ MONTHS = "january february march april may june july august september october no
 _FULL = any_of(month.title() for month in MONTHS)
 _SHORT = any_of([*(month[:3].title() for month in MONTHS if month != "may"), "Sept"])
 _MONTH = rf"(?P<month>(?i:{_FULL}){END}|(?i:{_SHORT}){END}\.?)"
-_DAY = rf"(?P<day>[12]\d|3[01]|0?[1-9])(?:st|nd|rd|th)?(?:\s?{DASH}\s?(?P<last>[12]\d|3[01]|[1-9])(?:st|nd|rd|th)?)?"
+_NTH = r"(?:st|nd|rd|th|(?<=[23])d)?"
+_DAY = rf"(?P<day>[12]\d|3[01]|0?[1-9]){_NTH}(?:\s?{DASH}\s?(?P<last>[12]\d|3[01]|[1-9]){_NTH})?"
 _YEAR = rf"(?:,?\s+(?P<year>[12]\d{{3}}){END})?"
+_WEEKDAY = any_of([*TABLES["weekdays"], *(day.title() for day in TABLES["weekdays"].values())])
 _NO_MORE = rf"{END}(?![.,:/]\d)"
 _HALF = r"(?i:[ap]\.\s?m\b\.?|[ap]m\b)"
 _CLOCK = rf"(\d\d?)(?::([0-5]\d)|\.([0-5]\d)(?=\s?{_HALF}))?(?:\s?({_HALF}))?"
@@ -60,7 +62,8 @@ def year_last(match: Match) -> str | None:
 @rule(rf"(\d\d?)/(\d\d?){_NO_MORE}")
 def without_year(match: Match) -> str | None:
     cued = word_before(match).lower() in ("on", "until", "since", "due", "dated") and not after(match).startswith(" of")
-    return read_date(int(match[1]), int(match[2]), "") if cued or match[1][0] == "0" else None
+    cued |= "0" in (match[1][0], match[2][0]) or bool(re.search(rf"\b{_WEEKDAY}\.?,? $", before(match)))
+    return read_date(int(match[1]), int(match[2]), "") if cued else None
 
 
 @rule(rf"{_MONTH}\s+{_DAY}{_NO_MORE}(?!\s?%){_YEAR}")
@@ -84,9 +87,8 @@ def short_month(match: Match) -> str:
 @rule(rf"({any_of(TABLES['weekdays'])}){END}(\.?)(?:\s?{DASH}\s?({any_of(TABLES['weekdays'])}){END}\.?)?")
 def weekday(match: Match) -> str | None:
     dated = re.match(rf",?\s+(\d|{_SHORT}|May)", after(match))
-    if match[1] in ("Sat", "Sun", "Wed", "Mon") and not (
-        match[3] or dated or (match[2] and word_before(match) == "on")
-    ):
+    is_cued = match[3] or dated or (match[2] and word_before(match) == "on")
+    if match[1] in ("Sat", "Sun", "Wed", "Mon") and not is_cued:
         return None
     return " to ".join(TABLES["weekdays"][day] for day in (match[1], match[3]) if day)
 

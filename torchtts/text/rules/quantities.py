@@ -9,7 +9,7 @@ from torchtts.text.rules.numbers import AMOUNT, SIGN, link, read_amount, read_si
 _UNITS, _CURRENCIES = TABLES["units"], TABLES["currencies"]
 _SCALES = {"k": "thousand", "m": "million", "mn": "million", "mm": "million", "b": "billion", "bn": "billion"}
 _SCALES |= {"t": "trillion", "tn": "trillion"}
-_SCALE = rf"(?i:[\s-]?(?:thousand|million|billion|trillion)|{any_of(_SCALES)}|\s(?:bn|mn)){END}"
+_SCALE = rf"(?i:[\s-]?(?:thousand|million|billion|trillion|lakh|crore)|{any_of(_SCALES)}|\s(?:bn|mn)){END}"
 _CURRENCY = any_of(_CURRENCIES)
 _PER = rf"(?:/(?P<per>{any_of(_UNITS)}|[a-z]{{3,12}})(?P<per_power>[²³])?{END})?"
 _NOT_NOUNS = word_set("function_words") | word_set("sentence_starters") | {"each", "per", "more", "less", "off", "ago"}
@@ -31,7 +31,8 @@ def _describes_noun(match: Match) -> bool:
     """As in "a $5 bill" or "the 10 km race", where the unit is singular."""
     following = word_after(match)
     article = re.search(r"\b(an?|the|this|his|her|their|its|our|my|your)\s+$", before(match), re.IGNORECASE)
-    return bool(article and following.isalpha() and following.lower() not in _NOT_NOUNS)
+    is_pack_size = re.search(r"\d \($", before(match)) and re.match(r"\.?\) [a-z]", after(match))  # 1 (14 oz) can
+    return bool(is_pack_size or (article and following.isalpha() and following.lower() not in _NOT_NOUNS))
 
 
 def _scale(written: str | None) -> str:
@@ -73,6 +74,19 @@ def height(match: Match) -> str:
     return f"{cardinal(int(match[1]))} foot {cardinal(int(match[2]))}"
 
 
+def _only_looks_like_a_unit(match: Match) -> bool:
+    """As in "5 in the morning", "12 W. Main St." and "the 60s"."""
+    if match["unit"] == "in" and match["gap"]:
+        return not (match["stop"] or match["area"] or re.match(r"\s?[x×]\s?\d|\)", after(match)))
+    if match["unit"] in ("c.", "T."):
+        return not (match["gap"] and re.match(r" [a-z]", after(match)))
+    if match["unit"] in ("W", "V", "L") and match["gap"]:
+        return bool(re.match(r"\.?\s+[A-Z\d]", after(match)))
+    if match["unit"] == "s" and not match["gap"] and not match["per"] and (match["upper"] or match["amount"]).isdigit():
+        return not re.search(r"(?i)\b(in|for|took|after) $", before(match))
+    return False
+
+
 @rule(
     rf"(?P<sign>{SIGN})?(?P<amount>{AMOUNT})(?:(?P<first_unit>[%°])?\s?{DASH}\s?(?P<upper>{AMOUNT}))?(?P<gap>[\s-]?)"
     rf"(?P<area>(?:sq|cu)\.?\s?)?(?P<unit>{any_of(_UNITS)})(?P<power>[²³]|(?<=m)[23])?{END}(?!'[a-rt-z]|\.[A-Za-z]\.){_PER}"
@@ -80,21 +94,7 @@ def height(match: Match) -> str:
 )
 def measure(match: Match) -> str | None:
     unit, amount = match["unit"], match["upper"] or match["amount"]
-    if (
-        unit == "in"
-        and match["gap"]
-        and not (match["stop"] or match["area"] or re.match(r"\s?[x×]\s?\d|\)", after(match)))
-    ):
-        return None
-    if unit in ("W", "V", "L") and match["gap"] and re.match(r"\.?\s+[A-Z\d]", after(match)):
-        return None
-    if (
-        unit == "s"
-        and not match["gap"]
-        and not match["per"]
-        and amount.isdigit()
-        and not re.search(r"(?i)\b(in|for|took|after) $", before(match))
-    ):
+    if _only_looks_like_a_unit(match):
         return None
     if unit == "m" and not match["gap"] and re.match(r"\s+(people|users|viewers|homes|copies|years)", after(match)):
         return f"{read_amount(amount)} million"
@@ -118,4 +118,12 @@ def scaled(match: Match) -> str | None:
     return f"{decimal(match[1])} {_scale(match[2])}"
 
 
-RULES = (sign_first, sign_last, height, measure, scaled)
+@rule(rf"(\d{{1,3}})h ?(\d\d?)m(?:in)?(?: ?(\d\d?)s)?{END}|(\d{{1,3}})m ?(\d\d?)s{END}")
+def duration(match: Match) -> str:
+    counts = zip(match.groups(), ("hour", "minute", "second", "minute", "second"), strict=True)
+    return " ".join(
+        f"{cardinal(int(count))} {unit_name(unit, many=int(count) != 1)}" for count, unit in counts if count
+    )
+
+
+RULES = (sign_first, sign_last, height, duration, measure, scaled)

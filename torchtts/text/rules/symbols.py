@@ -35,4 +35,14 @@ def operator(match: Match) -> str | None:
     return _BETWEEN_NUMBERS[match[0]] if left and right else None
 
 
-RULES = (symbol, number_sign, operator)
+@rule(r"(?<=[\w)])\^([23])(?![\w]|\.\d)")
+def small_power(match: Match) -> str:
+    return "squared" if match[1] == "2" else "cubed"
+
+
+@rule(r"(?:(?<=\d)|(?<=\d ))[★⭐]")
+def stars(match: Match) -> str:
+    return "star" if re.search(r"(?<![\d.])1 ?$", before(match)) else "stars"
+
+
+RULES = (small_power, stars, symbol, number_sign, operator)

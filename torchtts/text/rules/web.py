@@ -2,7 +2,7 @@
 
 import re
 
-from torchtts.text.rules.base import END, Match, any_of, rule, word_set
+from torchtts.text.rules.base import END, Match, any_of, letters, rule, word_set
 from torchtts.text.rules.words import read_identifier
 
 _MARKS = {
@@ -16,15 +16,12 @@ _NAME = r"[A-Za-z0-9_][\w-]{0,63}"
 
 
 def read_address(text: str) -> str:
-    parts = re.findall(r"[^\W_]+|.", text)
-    return " ".join(
-        _MARKS.get(part, "")
-        if not part.isalnum()
-        else " ".join(part.upper())
-        if part in _SPELLED
-        else read_identifier(part)
-        for part in parts
-    )
+    def read_part(part: str) -> str:
+        if not part.isalnum():
+            return _MARKS.get(part, "")
+        return letters(part) if part in _SPELLED else read_identifier(part)
+
+    return " ".join(map(read_part, re.findall(r"[^\W_]+|.", text)))
 
 
 @rule(rf"(?i:https?://|ftp://|(?=www\.))({_PATH})")

@@ -19,6 +19,7 @@ _SYLLABLES = re.compile(
 )
 _LABELLED = word_set("counted") | {"plan", "vitamin", "option", "letter", "exhibit", "group", "point", "an", "row"}
 _LONGEST_WORD = 60
+_PARTS = re.compile(rf"[A-Z]{{2,{_LONGEST_WORD}}}(?![a-z])|[A-Z]?[a-z]{{1,{_LONGEST_WORD}}}|[A-Z]|\d{{1,40}}")
 
 
 def fold(text: str) -> str:
@@ -44,34 +45,22 @@ def read_identifier(text: str) -> str:
     text = fold(text)
     if len(text) > 3 and text[1:].islower() and text.isalpha() and lookup(text.lower()):
         return text.lower()
-    spoken = []
-    for part in re.findall(
-        rf"[A-Z]{{2,{_LONGEST_WORD}}}(?![a-z])|[A-Z]?[a-z]{{1,{_LONGEST_WORD}}}|[A-Z]|\d{{1,40}}", text
-    ):
-        if part.isdigit():
-            spoken.append(
-                digits(part)
-                if len(part) > 4 or part[0] == "0"
-                else (decimal(part) if len(part) < 3 else year(int(part)))
-            )
-        elif len(part) == 1 or not re.search("[aeiouyAEIOUY]", part) or (part.isupper() and is_spelled(part)):
-            spoken.append(letters(part))
-        else:
-            spoken.append(part.lower())
-    return " ".join(spoken)
+    return " ".join(map(_read_part, _PARTS.findall(text)))
+
+
+def _read_part(part: str) -> str:
+    if not part.isdigit():
+        is_letters = len(part) == 1 or not re.search("[aeiouyAEIOUY]", part) or (part.isupper() and is_spelled(part))
+        return letters(part) if is_letters else part.lower()
+    if len(part) > 4 or part[0] == "0":
+        return digits(part)
+    return decimal(part) if len(part) < 3 else year(int(part))
 
 
 def is_shouted(match: Match) -> bool:
     """Whether a neighbour is an ordinary word in capitals."""
-    return any(
-        len(word) > 1
-        and word.isupper()
-        and word.isalpha()
-        and word.isascii()
-        and not is_spelled(word)
-        and lookup(word.lower())
-        for word in (word_before(match), word_after(match))
-    )
+    neighbours = [word for word in (word_before(match), word_after(match)) if re.fullmatch("[A-Z]{2,}", word)]
+    return any(lookup(word.lower()) and not is_spelled(word) for word in neighbours)
 
 
 @rule(rf"[A-Z]{{1,3}}(?:&[A-Z]{{1,2}}){END}")
@@ -95,9 +84,8 @@ def single_letter(match: Match) -> str:
     if match[0] == "A":
         previous = word_before(match)
         is_letter = previous.lower() in _LABELLED or not re.match(r"""\s+[\w"'$£€(*]""", after(match))
-        is_letter |= (previous.isalpha() and previous.islower() and word_after(match).islower()) or before(match)[
-            -1:
-        ] == "-"
+        is_letter |= previous.isalpha() and previous.islower() and word_after(match).islower()
+        is_letter |= before(match).endswith("-")
         return "A" if is_letter or word_after(match) in ("and", "or", "is", "to") else "a"
     return "i" if match[0] in "Ii" else match[0].upper()
 
