@@ -12,7 +12,7 @@ from torchtts.threads import in_threads
 WITHOUT: dict[str, dict[str, Any]] = {
     "nothing": {},
     "the HME's likelihood": {"select.likelihood": 0.0},
-    "contrast on the predicted spectra": {"select.contrast": 1.0},
+    "contrast on the predicted spectra": {"targets.contrast": 1.0},
     "spreading F0 steps at joins": {"render.smoothing": 0},
     "bringing joins into phase": {"render.phase": False},
     "fusion of poor matches with the next best": {"render.fusion.share": 0.0},

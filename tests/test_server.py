@@ -98,7 +98,8 @@ def test_a_client_that_hangs_up_frees_its_place(client):
     with client.audio.speech.with_streaming_response.create(
         model="tts-1", voice="alloy", input=f"{LONG} " * 300, response_format="pcm"
     ) as reply:
-        next(reply.iter_bytes())
+        chunks = reply.iter_bytes()  # Dropping it would hang up.
+        next(chunks)
         assert httpx.get(str(client.base_url.join("/health"))).json()["active"] == 1
     for _ in range(100):
         if not (active := httpx.get(str(client.base_url.join("/health"))).json()["active"]):

@@ -119,7 +119,7 @@ def test_words_keep_their_place_in_the_source():
 
 
 def test_heads_form_a_tree():
-    found = words("The small dog found a red ball")
+    found = words("The small dog found a red ball.")
     assert [word.head for word in found] == [2, 2, 3, -1, 6, 6, 3] and found[3].pos == "VBD"
 
 
@@ -212,3 +212,7 @@ def test_usual_encodings(encoding, line_end):
 def test_damaged_text_names_its_line():
     with pytest.raises(Error, match="line 2"):
         decode("café\n".encode() + b"\xff", "file")
+
+
+def test_the_prefix_un_keeps_its_vowel():
+    assert [word.phones[0] for word in words("unable, unknown, unless, until")] == ["AH2", "AH2", "AH0", "AH0"]

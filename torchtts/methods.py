@@ -7,7 +7,7 @@ from typing import TypeVar
 from torchtts.parts import Parts
 from torchtts.prosody.binned_targets import binned_targets
 from torchtts.prosody.codebook_targets import codebook_targets
-from torchtts.prosody.hme_targets import hme_targets
+from torchtts.prosody.hme_targets import HmeTargets
 from torchtts.prosody.script import Script
 from torchtts.prosody.targets import Targets
 from torchtts.prosody.tree_targets import context_only, trajectory_targets
@@ -36,7 +36,7 @@ class Method:
 
 METHODS = {
     "hybrid": Method(
-        hme_targets,
+        HmeTargets(),
         HalfPhoneSearch(),
         Concatenation(smoothing=8, fusion=Fusion(share=0.5, poor=21.0, blend=3, emphasis=0.6)),
     ),
@@ -47,7 +47,7 @@ METHODS = {
         needs=("durations", "codebook"),
     ),
     "hme": Method(
-        hme_targets, HalfPhoneSearch(best=1), Concatenation(f0=0.5, duration=0.7, tolerance=1.1, smoothing=4)
+        HmeTargets(), HalfPhoneSearch(best=1), Concatenation(f0=0.5, duration=0.7, tolerance=1.1, smoothing=4)
     ),
     "trajectory": Method(
         trajectory_targets, TrajectorySearch(), Concatenation(fusion=Fusion(blend=1)), needs=("durations", "frames")

@@ -63,9 +63,16 @@ def is_speech(static: Tensor) -> Tensor:
     cosines[0] /= 2**0.5
     level = (10 / math.log(10)) * (static @ cosines - 1.5 * bands.log()).logsumexp(1)
     quiet, loud = level.quantile(0.15), level.quantile(0.95)
-    above = (level > (quiet + 5).clamp(loud - 35, loud - 20)).float()[None]
-    widened = torch.nn.functional.max_pool1d(above, 31, 1, 15)
-    return torch.nn.functional.max_pool1d(-widened, 31, 1, 15)[0] < 0
+    # Noise that comes and goes is told by its holding a low level for longer than any phone.
+    highest, lowest = _highest(level, 30), -_highest(-level, 30)
+    is_noise = _highest((highest - lowest < 6) & (highest < loud - 15), 32) > 0
+    above = (level > (quiet + 5).clamp(loud - 35, loud - 20)) & ~is_noise
+    return _highest(-_highest(above, 15), 15) < 0
+
+
+def _highest(values: Tensor, reach: int) -> Tensor:
+    """The maximum of `values` (frames,) within `reach` frames of each."""
+    return torch.nn.functional.max_pool1d(values.float()[None], 2 * reach + 1, 1, reach)[0]
 
 
 class Normaliser:

@@ -43,6 +43,16 @@ def smooth(wave: Tensor, width: int) -> Tensor:
     return correlate(wave, window / window.sum())
 
 
+def local_mean(values: Tensor, weights: Tensor, reach: int) -> Tensor:
+    """The mean of `values` (batch, steps, channels) by `weights` (batch, steps), under a triangular window."""
+    window = reach + 1.0 - torch.arange(-reach, reach + 1, device=values.device).abs()
+    total, weight = (
+        torch.nn.functional.pad(part, (0, 0, reach, reach)).unfold(1, len(window), 1) @ window
+        for part in (values * weights[..., None], weights[..., None])
+    )
+    return total / weight.clamp(min=1)
+
+
 def resample(wave: Tensor, sample_rate: int, new_rate: int) -> Tensor:
     """Convert `wave` (..., samples) between rates in Hz."""
     if sample_rate == new_rate or not wave.numel():

@@ -1,13 +1,32 @@
 """Targets from the HME."""
 
+from dataclasses import dataclass
+
+import torch
+
 from torchtts.parts import Parts
-from torchtts.prosody.acoustic import LOG_DURATION, LOG_F0
+from torchtts.prosody.acoustic import ACOUSTICS, LOG_DURATION, LOG_F0
 from torchtts.prosody.script import Script
 from torchtts.prosody.targets import Targets, with_rises
 
 
-def hme_targets(parts: Parts, script: Script) -> Targets:
-    mixture = parts.acoustic(script.context, script.lengths)
-    expected = mixture.mean * parts.acoustic.scale + parts.acoustic.mean
-    targets = Targets(script, expected[..., LOG_DURATION].exp(), expected[..., LOG_F0], mixture)
-    return with_rises(targets, parts.usual_f0)
+@dataclass(frozen=True)
+class HmeTargets:
+    """A model's expectation lies nearer to the speaker's mean than speech does, so it is moved away again.
+
+    Attributes:
+        contrast, pitch_range: factors on the distance of the spectra, and of F0, from their means.
+    """
+
+    contrast: float = 1.25
+    pitch_range: float = 1.0
+    length: float = 1.0
+
+    def __call__(self, parts: Parts, script: Script) -> Targets:
+        mixture = parts.acoustic(script.context, script.lengths)
+        factors = torch.ones(ACOUSTICS, device=parts.device)
+        factors[: LOG_F0.start], factors[LOG_F0] = self.contrast, self.pitch_range
+        mixture = mixture._replace(means=mixture.means * factors)
+        expected = mixture.mean * parts.acoustic.scale + parts.acoustic.mean
+        targets = Targets(script, self.length*expected[..., LOG_DURATION].exp(), expected[..., LOG_F0], mixture)
+        return with_rises(targets, parts.usual_f0)

@@ -5,6 +5,7 @@ from torch import Tensor
 from torch.nn.functional import pad
 
 from torchtts.functional import ragged
+from torchtts.functional.filters import local_mean
 from torchtts.nn.trees import Trees
 from torchtts.parts import Parts
 from torchtts.prosody.questions import questions
@@ -50,9 +51,4 @@ def trajectory_targets(parts: Parts, script: Script) -> Targets:
 
 def _smoothed(values: Tensor, lengths: Tensor, reach: int) -> Tensor:
     """`values` (batch, steps, channels) under a triangular window, which never reaches into the padding."""
-    mask = ragged.length_mask(lengths, values.shape[1])[..., None].float()
-    window = reach + 1.0 - torch.arange(-reach, reach + 1, device=values.device).abs()
-    total, weight = (
-        pad(part, (0, 0, reach, reach)).unfold(1, len(window), 1) @ window for part in (values * mask, mask)
-    )
-    return total / weight.clamp(min=1)
+    return local_mean(values, ragged.length_mask(lengths, values.shape[1]).float(), reach)

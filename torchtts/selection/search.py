@@ -10,7 +10,7 @@ from torchtts.functional import ragged
 from torchtts.functional.search import viterbi
 from torchtts.nn.target_cost import TargetCost
 from torchtts.parts import Parts
-from torchtts.prosody.acoustic import ACOUSTICS, LOG_DURATION, LOG_F0, VOICING
+from torchtts.prosody.acoustic import LOG_DURATION, LOG_F0, VOICING
 from torchtts.prosody.script import halves
 from torchtts.prosody.targets import SEMITONE, Targets
 from torchtts.selection import patterns
@@ -84,7 +84,6 @@ class HalfPhoneSearch:
         labels: the weight of each field of the patterns.
         likelihood: the weight of the negative log likelihood under the HME.
         f0: the cost of a semitone; short, long: of a factor e in duration; doubt: of a sign of trouble in the unit.
-        contrast: a factor on the predicted spectra, which averaging has pulled towards the speaker's mean.
         best: how many units are returned for each half-phone.
     """
 
@@ -99,7 +98,6 @@ class HalfPhoneSearch:
     doubt: float = 0.7
     join: JoinCost = JoinCost()
     best: int = 3
-    contrast: float = 1.25
 
     def __call__(self, parts: Parts, targets: Targets) -> Selection:
         units, costs = preselect(parts, targets, self.labels, self.window, self.preselected)
@@ -109,8 +107,6 @@ class HalfPhoneSearch:
         costs += self.f0 * pitch * (1 + halves(targets.script.rise))[..., None] + self.doubt * acoustics[..., -1]
         costs += self.short * (-length).clamp(min=0) + self.long * length.clamp(min=0)
         if targets.mixture is not None:
-            factors = torch.where(torch.arange(ACOUSTICS, device=costs.device) < LOG_F0.start, self.contrast, 1.0)
-            mixture = targets.mixture._replace(means=targets.mixture.means * factors)
-            costs += self.likelihood * TargetCost()(mixture, acoustics[..., :-1])
+            costs += self.likelihood * TargetCost()(targets.mixture, acoustics[..., :-1])
         costs, places = costs.topk(min(self.candidates, costs.shape[2]), largest=False, sorted=False)
         return best_path(parts, targets, units.gather(2, places), costs, self.join, self.best)

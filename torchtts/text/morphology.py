@@ -13,7 +13,7 @@ _SUFFIXES = {
     "y": "IY0", "'ll": "AH0 L", "'ve": "AH0 V", "'re": "ER0",
 }  # fmt: skip
 _PREFIXES = {
-    "un": "AH0 N", "re": "R IY0", "non": "N AA2 N", "pre": "P R IY0", "dis": "D IH0 S", "mis": "M IH0 S", "de": "D IY0",
+    "un": "AH2 N", "re": "R IY0", "non": "N AA2 N", "pre": "P R IY0", "dis": "D IH0 S", "mis": "M IH0 S", "de": "D IY0",
     "anti": "AE2 N T IY0", "multi": "M AH2 L T IY0", "sub": "S AH2 B", "co": "K OW2", "semi": "S EH2 M IY0",
 }  # fmt: skip
 _BRITISH = (("our", "or"), ("tre", "ter"), ("isation", "ization"), ("yse", "yze"), ("ence", "ense"))

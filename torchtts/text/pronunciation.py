@@ -57,6 +57,8 @@ def _first_entry(word: str) -> Pronunciation:
 @lru_cache(maxsize=20_000)
 def _from_dictionary(word: str) -> tuple[Pronunciation, str]:
     phones = _first_entry(word)
+    if word.startswith("un") and phones[:1] == ("AH0",) and len(word) > 5 and word != "unless" and lookup(word[2:]):
+        phones = ("AH2", *phones[1:])  # Reduced, "unable" would sound like "enable".
     return (phones, "dictionary") if phones else (derive(word, _first_entry), "derived")
 
 

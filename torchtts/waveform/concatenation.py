@@ -8,8 +8,10 @@ from torch import Tensor
 
 from torchtts.annotation.alignment import BANDS
 from torchtts.functional import ragged
+from torchtts.functional.filters import local_mean
 from torchtts.functional.psola import overlap_add
 from torchtts.parts import Parts
+from torchtts.prosody.acoustic import ACOUSTICS, LOG_F0, VOICING
 from torchtts.prosody.script import halves
 from torchtts.prosody.targets import SEMITONE, Targets
 from torchtts.selection.inventory import EDGE_F0, Selection
@@ -26,12 +28,15 @@ class Concatenation:
     """Copy natural runs, and overlap-add cycles where something changes.
 
     Attributes:
+        drift: the share of the units' slow drift from the target F0 that is corrected, which keeps their fine detail.
         f0, duration: the share of a unit's distance from its target that is corrected.
         tolerance: the factor by which a unit may be shorter or longer than its target without any change.
         smoothing: cycles on each side of a join over which a step in F0 is spread.
         phase: whether the two sides of a join are brought into phase.
     """
 
+    drift: float = 0.0
+    reach: int = 6
     f0: float = 0.0
     duration: float = 0.0
     tolerance: float = 1.0
@@ -44,7 +49,7 @@ class Concatenation:
         inventory, script = parts.inventory, targets.script
         cycles = lay_out(parts, targets, selection)
         weights = self.fusion.unit_weights(parts, targets, selection)
-        shift = self._pitch_change(parts, targets, cycles)
+        shift = self._pitch_change(parts, targets, selection, cycles)
         density = cycles.of(self._stretch(parts, targets, selection)) * shift.exp()
         gain = self._gain(parts, targets, selection, weights, cycles)
         if self.smoothing:
@@ -74,18 +79,15 @@ class Concatenation:
         audio = place(wave, lengths, gain / 32768, cycles.of(gaps.flatten().cumsum(0).view_as(gaps) - gaps), gaps.sum())
         return Rendered(audio, tally[..., 0] + gaps, weights, tally[..., 1:])
 
-    def _pitch_change(self, parts: Parts, targets: Targets, cycles: Cycles) -> Tensor:
+    def _pitch_change(self, parts: Parts, targets: Targets, selection: Selection, cycles: Cycles) -> Tensor:
         """(cycles,) in log F0."""
         script = targets.script
-        points = torch.nn.functional.pad(targets.log_f0.flatten(1), (1, 1), mode="replicate")
-        points = (points / SEMITONE * 4).round() * (SEMITONE / 4)  # Rounding errors must not move a cycle.
-        around, position = cycles.of(points.unfold(1, 4, 2)), 2 * cycles.place + 0.5
-        left, right = (around.gather(1, position.long()[:, None] + step)[:, 0] for step in (0, 1))
         own = parts.inventory.edges[cycles.epoch, EDGE_F0].float() + math.log(parts.usual_f0)
-        lacking = (left.lerp(right, position.frac()) - own).clamp(-0.7, 0.7)
+        lacking = (_on_cycles(targets.log_f0, cycles) - own).clamp(-0.7, 0.7)
+        drift = _on_cycles(self.drift * _drift(parts, targets, selection,self.reach), cycles) if self.drift else 0.0
         # A question is raised only as far as its units fall well short of the rise.
-        rise = ((1 - self.f0) * lacking - _RISE_SLACK).clamp(min=0) * cycles.of(halves(script.rise))
-        change = self.f0 * lacking + rise + SEMITONE * cycles.of(halves(script.pitch))
+        rise = ((1 - self.f0) * lacking - drift - _RISE_SLACK).clamp(min=0) * cycles.of(halves(script.rise))
+        change = self.f0 * lacking + drift + rise + SEMITONE * cycles.of(halves(script.pitch))
         return change * (cycles.voiced & cycles.of(targets.phone > 0))
 
     def _stretch(self, parts: Parts, targets: Targets, selection: Selection) -> Tensor:
@@ -111,3 +113,21 @@ class Concatenation:
         is_inmost = cycles.half != torch.where(is_early, cycles.half.roll(-1), cycles.half.roll(1))
         fade = torch.where(is_pause, (2 * edge).clamp(max=1) * ~is_inmost, 1.0)
         return change.exp() * fade * cycles.of(halves(targets.script.volume))
+
+
+def _drift(parts: Parts, targets: Targets, selection: Selection, reach: int) -> Tensor:
+    """(batch, half-phones, 2) how far the voiced units around each point lie below their targets, in log F0."""
+    standard = ragged.rows(parts.inventory.acoustics, selection.units[..., 0])[..., :ACOUSTICS]
+    acoustics = standard * parts.acoustic.scale + parts.acoustic.mean
+    lacking = (targets.log_f0 - acoustics[..., LOG_F0]).clamp(-0.3, 0.3)
+    voicing = halves(acoustics[..., VOICING] * (targets.phone > 0))
+    return local_mean(lacking.flatten(1)[..., None], voicing, reach).view_as(lacking)
+
+
+def _on_cycles(log_f0: Tensor, cycles: Cycles) -> Tensor:
+    """(cycles,) the line through the points `log_f0` (batch, half-phones, 2)."""
+    points = torch.nn.functional.pad(log_f0.flatten(1), (1, 1), mode="replicate")
+    points = (points / SEMITONE * 4).round() * (SEMITONE / 4)  # Rounding errors must not move a cycle.
+    around, position = cycles.of(points.unfold(1, 4, 2)), 2 * cycles.place + 0.5
+    left, right = (around.gather(1, position.long()[:, None] + step)[:, 0] for step in (0, 1))
+    return left.lerp(right, position.frac())
