@@ -11,11 +11,12 @@ from torchtts.threads import in_threads
 
 WITHOUT: dict[str, dict[str, Any]] = {
     "nothing": {},
-    "the HME's likelihood": {"select.likelihood": 0.0},
-    "contrast on the predicted spectra": {"targets.contrast": 1.0},
+    "contrast, pitch range and length in the targets": {
+        f"targets.{name}": 1.0 for name in ("contrast", "pitch_range", "length")
+    },
+    "correcting F0 drift and outlying lengths": {"render.drift": 0.0, "render.duration": 0.0},
     "spreading F0 steps at joins": {"render.smoothing": 0},
     "bringing joins into phase": {"render.phase": False},
-    "fusion of poor matches with the next best": {"render.fusion.share": 0.0},
     "formant emphasis": {"render.fusion.emphasis": 0.0},
     "all fusion": {"render.fusion.share": 0.0, "render.fusion.blend": 0},
 }
@@ -28,7 +29,7 @@ def main() -> None:
     options = arguments.parse_args()
     yardstick, voice = Yardstick(options.data), Voice.load(options.voice)
     systems = [System(voice, settings=settings) for settings in WITHOUT.values()]
-    scores = in_threads(lambda system: yardstick.speech(system, "unpredictable"), systems, "Scoring")
+    scores = in_threads(lambda system: yardstick.speech(system, "everyday"), systems, "Scoring")
     rows = [(name, f"{score['wer']:.1f}", score["mos"]) for name, score in zip(WITHOUT, scores, strict=True)]
     print(table(("without", "word errors, %", "predicted MOS"), rows))
 

@@ -38,11 +38,17 @@ METHODS = {
     "hybrid": Method(
         HmeTargets(),
         HalfPhoneSearch(),
-        Concatenation(smoothing=8, fusion=Fusion(share=0.5, poor=21.0, blend=3, emphasis=0.6)),
+        Concatenation(
+            drift=0.35,
+            duration=0.5,
+            tolerance=1.4,
+            smoothing=8,
+            fusion=Fusion(share=0.5, poor=21.0, blend=3, emphasis=0.6),
+        ),
     ),
     "fusion": Method(
         codebook_targets,
-        HalfPhoneSearch(f0=0.7, long=2.0, best=10),
+        HalfPhoneSearch(f0=2.0, long=2.0, best=10),
         Concatenation(f0=1.0, duration=1.0, smoothing=2, fusion=Fusion(share=1.0, emphasis=0.2)),
         needs=("durations", "codebook"),
     ),

@@ -5,8 +5,8 @@ from html import escape
 
 import torch
 
+from torchtts.methods import METHODS
 from torchtts.phones import is_vowel
-from torchtts.prosody.hme_targets import HmeTargets
 from torchtts.prosody.script import segments, write_script
 from torchtts.prosody.targets import SEMITONE
 from torchtts.utterance import Sentence, Utterance, Word
@@ -41,7 +41,7 @@ def score(voice: Voice, utterance: Utterance) -> str:
 @torch.no_grad()
 def _sentence(voice: Voice, sentence: Sentence) -> str:
     script = write_script([sentence], voice.device, make_rises=not voice._stored.manifest.knows_questions)
-    log_f0 = HmeTargets()(voice._parts, script).log_f0.reshape(-1, 4)
+    log_f0 = METHODS["hybrid"].targets(voice._parts, script).log_f0.reshape(-1, 4)
     semitones = iter(((log_f0 - math.log(voice._parts.usual_f0)) / SEMITONE).tolist())
     cells = []
     for index, phones in segments(sentence):

@@ -16,11 +16,12 @@ class HmeTargets:
 
     Attributes:
         contrast, pitch_range: factors on the distance of the spectra, and of F0, from their means.
+        length: a factor on durations, as a sound that is too short is harder to understand than one too long.
     """
 
-    contrast: float = 1.25
-    pitch_range: float = 1.0
-    length: float = 1.0
+    contrast: float = 1.5
+    pitch_range: float = 1.3
+    length: float = 1.08
 
     def __call__(self, parts: Parts, script: Script) -> Targets:
         mixture = parts.acoustic(script.context, script.lengths)
@@ -28,5 +29,5 @@ class HmeTargets:
         factors[: LOG_F0.start], factors[LOG_F0] = self.contrast, self.pitch_range
         mixture = mixture._replace(means=mixture.means * factors)
         expected = mixture.mean * parts.acoustic.scale + parts.acoustic.mean
-        targets = Targets(script, self.length*expected[..., LOG_DURATION].exp(), expected[..., LOG_F0], mixture)
-        return with_rises(targets, parts.usual_f0)
+        duration = self.length * expected[..., LOG_DURATION].exp()
+        return with_rises(Targets(script, duration, expected[..., LOG_F0], mixture), parts.usual_f0)

@@ -84,6 +84,10 @@ class Phrasing:
     def _place_breaks(self, sentence: Sentence, chances: list[list[float]], rises: list[list[float]]) -> None:
         words = sentence.words
         junctures = [self._juncture(word, chance) for word, chance in zip(words[:-1], chances, strict=False)] + [PAUSE]
+        for index, (word, link, following) in enumerate(zip(words, words[1:], words[2:], strict=False)):
+            # Run on, "and the" is heard as "in the".
+            if link.text == "and" and following.pos == "DT" and word.boundary is None:
+                junctures[index] = max(junctures[index], BREAK)
         start = 0
         for index, juncture in enumerate(junctures):  # Nobody says so many words in one breath.
             if juncture != NO_BREAK:

@@ -2,7 +2,6 @@
 
 import torch
 from torch import Tensor
-from torch.nn.functional import pad
 
 from torchtts.functional import ragged
 from torchtts.functional.filters import local_mean

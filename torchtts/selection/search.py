@@ -83,7 +83,8 @@ class HalfPhoneSearch:
         window, preselected, candidates: how many units are compared by label, by sound, and by their joins.
         labels: the weight of each field of the patterns.
         likelihood: the weight of the negative log likelihood under the HME.
-        f0: the cost of a semitone; short, long: of a factor e in duration; doubt: of a sign of trouble in the unit.
+        f0: the cost of missing the pitch by the speaker's standard deviation.
+        short, long: of a factor e in duration; doubt: of a sign of trouble in the unit.
         best: how many units are returned for each half-phone.
     """
 
@@ -92,7 +93,7 @@ class HalfPhoneSearch:
     candidates: int = 40
     labels: tuple[float, ...] = (100.0, 16.0, 3.0, 4.0, 3.0)
     likelihood: float = 0.4
-    f0: float = 0.5
+    f0: float = 7.0
     short: float = 8.0
     long: float = 0.0
     doubt: float = 0.7
@@ -103,6 +104,7 @@ class HalfPhoneSearch:
         units, costs = preselect(parts, targets, self.labels, self.window, self.preselected)
         acoustics = ragged.rows(parts.inventory.acoustics, units)
         pitch, length = prosody_errors(parts, targets, acoustics)
+        pitch *= SEMITONE / parts.acoustic.scale[LOG_F0.start].clamp(min=2 * SEMITONE)
         # The less of a question's rise has to be made, the better it sounds.
         costs += self.f0 * pitch * (1 + halves(targets.script.rise))[..., None] + self.doubt * acoustics[..., -1]
         costs += self.short * (-length).clamp(min=0) + self.long * length.clamp(min=0)

@@ -20,6 +20,7 @@ from torchtts.waveform.fusing import Fusion, periods, phase_lags
 from torchtts.waveform.rendered import Rendered, pause_gaps, place
 
 _RISE_SLACK = 1.5 * SEMITONE
+_DRIFT_REACH = 6  # Quarters of a phone.
 _LOG_AMPLITUDE = 0.5 / math.sqrt(BANDS)  # For each unit of cepstral coefficient 0.
 
 
@@ -36,7 +37,6 @@ class Concatenation:
     """
 
     drift: float = 0.0
-    reach: int = 6
     f0: float = 0.0
     duration: float = 0.0
     tolerance: float = 1.0
@@ -84,7 +84,7 @@ class Concatenation:
         script = targets.script
         own = parts.inventory.edges[cycles.epoch, EDGE_F0].float() + math.log(parts.usual_f0)
         lacking = (_on_cycles(targets.log_f0, cycles) - own).clamp(-0.7, 0.7)
-        drift = _on_cycles(self.drift * _drift(parts, targets, selection,self.reach), cycles) if self.drift else 0.0
+        drift = _on_cycles(self.drift * _drift(parts, targets, selection), cycles) if self.drift else 0.0
         # A question is raised only as far as its units fall well short of the rise.
         rise = ((1 - self.f0) * lacking - drift - _RISE_SLACK).clamp(min=0) * cycles.of(halves(script.rise))
         change = self.f0 * lacking + drift + rise + SEMITONE * cycles.of(halves(script.pitch))
@@ -115,13 +115,13 @@ class Concatenation:
         return change.exp() * fade * cycles.of(halves(targets.script.volume))
 
 
-def _drift(parts: Parts, targets: Targets, selection: Selection, reach: int) -> Tensor:
+def _drift(parts: Parts, targets: Targets, selection: Selection) -> Tensor:
     """(batch, half-phones, 2) how far the voiced units around each point lie below their targets, in log F0."""
     standard = ragged.rows(parts.inventory.acoustics, selection.units[..., 0])[..., :ACOUSTICS]
     acoustics = standard * parts.acoustic.scale + parts.acoustic.mean
     lacking = (targets.log_f0 - acoustics[..., LOG_F0]).clamp(-0.3, 0.3)
     voicing = halves(acoustics[..., VOICING] * (targets.phone > 0))
-    return local_mean(lacking.flatten(1)[..., None], voicing, reach).view_as(lacking)
+    return local_mean(lacking.flatten(1)[..., None], voicing, _DRIFT_REACH).view_as(lacking)
 
 
 def _on_cycles(log_f0: Tensor, cycles: Cycles) -> Tensor:
