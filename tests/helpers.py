@@ -8,7 +8,6 @@ from pathlib import Path
 import pytest
 import soundfile
 
-from torchtts.annotation.pitch import f0_track
 from torchtts.files import EMBEDDED
 from torchtts.storage import Stored
 
@@ -36,11 +35,6 @@ def write_corpus(folder, count, first=0):
 
 def contents(folder):
     return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
-
-
-def voiced_f0(speech):
-    f0 = f0_track(speech.audio, speech._voice.manifest.usual_f0)
-    return f0[f0.isfinite()]
 
 
 @contextmanager

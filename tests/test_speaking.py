@@ -9,7 +9,8 @@ import torch
 from torch.utils._python_dispatch import TorchDispatchMode
 
 import torchtts
-from tests.helpers import embedded_takes, voiced_f0
+from benchmarks.controls import voiced_f0
+from tests.helpers import embedded_takes
 from torchtts import synthesis
 from torchtts.evaluation.likeness import compare
 from torchtts.interchange import read_utterance, to_json, to_xml
@@ -49,7 +50,7 @@ def test_speech_resembles_the_held_out_recording_of_its_text_more_than_another(v
 @every_method
 def test_rate_and_pitch(voice, method):
     plain, fast, slow, high = (
-        voice.synthesize(SENTENCE, method=method, **options)
+        voice.synthesize(f"{SENTENCE} We were all on our way home.", method=method, **options)
         for options in ({}, {"rate": 2}, {"rate": 0.5}, {"pitch": 3})
     )
     assert [seconds(speech) / seconds(plain) for speech in (fast, slow, high)] == pytest.approx([0.5, 2, 1], rel=0.05)
@@ -271,3 +272,8 @@ def test_cuda_agrees_with_the_cpu(voice):
     ):
         assert there.audio.is_cuda
         torch.testing.assert_close(there.audio.cpu(), here.audio, atol=1e-4, rtol=0)
+
+
+def test_a_voiced_ending_keeps_its_new_pitch_into_the_pause(voice):
+    low, high = (voiced_f0(voice.synthesize("You are going home.", pitch=pitch))[-6:].median() for pitch in (0, 6))
+    assert 12 * math.log2(high / low) > 4

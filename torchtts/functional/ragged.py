@@ -27,6 +27,16 @@ def expand(counts: Tensor, total: int | None = None) -> tuple[Tensor, Tensor]:
     return item, torch.arange(len(item), device=counts.device, dtype=counts.dtype) - first.index_select(0, item)
 
 
+def latest(flags: Tensor) -> Tensor:
+    """For each of `flags` (..., items), the index of the nearest true one at or before it, or else 0."""
+    return torch.where(flags, torch.arange(flags.shape[-1], device=flags.device), 0).cummax(-1).values
+
+
+def soonest(flags: Tensor) -> Tensor:
+    """Like `latest`, at or after each, or else the last."""
+    return flags.shape[-1] - 1 - latest(flags.flip(-1)).flip(-1)
+
+
 def rows(table: Tensor, index: Tensor) -> Tensor:
     """`table[index]` for an index of any shape, by the much faster `index_select`."""
     return table.index_select(0, index.reshape(-1)).view(*index.shape, *table.shape[1:])

@@ -25,6 +25,7 @@ class SubbandFusion(nn.Module):
         True
     """
 
+    bands: Tensor
     lifter: Tensor
 
     def __init__(
@@ -35,13 +36,13 @@ class SubbandFusion(nn.Module):
         bins = size // 2 + 1
         cuts = [0, *(min(round(edge * size / sample_rate), bins - 1) for edge in edges), bins]
         self.widths = [high - low for low, high in zip(cuts, cuts[1:], strict=False)]
-        self.reaches = []
+        bands = torch.eye(len(self.widths)).repeat_interleave(torch.tensor(self.widths), 0)
+        self.register_buffer("bands", bands, persistent=False)
         for band, (low, high) in enumerate(zip(cuts, cuts[1:], strict=False)):
             # A band's correlation repeats at about its lowest frequency, so only the lags within that period can win.
             reach = min(max(size // max(2 * low, 1), sample_rate // 4000), sample_rate // 1000)
             angles = torch.arange(-reach, reach + 1)[:, None] * torch.arange(low, high) * (2 * math.pi / size)
             self.register_buffer(f"shifts{band}", torch.stack([angles.cos(), angles.sin()], -1), persistent=False)
-            self.reaches.append(reach)
         quefrency = torch.minimum(torch.arange(size), size - torch.arange(size)) / sample_rate
         kept = (quefrency >= _FORMANT_QUEFRENCIES[0]) & (quefrency <= _FORMANT_QUEFRENCIES[1])
         lifter = torch.fft.rfft(torch.fft.irfft(torch.eye(bins), size) * kept).real
@@ -51,36 +52,39 @@ class SubbandFusion(nn.Module):
         """Fuse windowed `cycles` (..., units, size) into (..., size). `weights` (..., units) default to equal."""
         weights = torch.ones_like(cycles[..., 0]) if weights is None else weights
         weights = weights / weights.sum(-1, keepdim=True)
-        fused = []
-        for band, spectra in enumerate(torch.fft.rfft(cycles).split(self.widths, -1)):
-            shifts = self.get_buffer(f"shifts{band}")
-            turned = torch.view_as_complex(ragged.rows(shifts, self._best_shifts(spectra, shifts)))
-            mean = (torch.view_as_real(spectra * turned) * weights[..., None, None]).sum(-3)
-            # What is out of phase cancels; give the band its units' mean power back.
-            wanted = (torch.view_as_real(spectra).square().sum((-2, -1)) * weights).sum(-1)
-            gain = ((wanted + 1e-12) / (mean.square().sum((-2, -1)) + 1e-12)).sqrt().clamp(max=3)
-            fused.append(mean * gain[..., None, None])
-        spectrum = torch.cat(fused, -2)
+        spectra = torch.fft.rfft(cycles)
+        wanted = (self._band_powers(spectra) * weights[..., None]).sum(-2)
+        turns = [ragged.rows(shifts, best) for shifts, best in zip(self._shifts, self._best(spectra), strict=True)]
+        turned = torch.view_as_complex(torch.cat(turns, -2).mul_(weights[..., 1:, None, None]))
+        mean = turned.mul_(spectra[..., 1:, :]).sum(-2) + spectra[..., 0, :] * weights[..., :1]
+        # What is out of phase cancels; give each band its units' mean power back.
+        gain = ((wanted + 1e-12) / (self._band_powers(mean) + 1e-12)).clamp(max=9) @ self.bands.T
         if self.emphasis:
-            spectrum = self._emphasise(spectrum, self.emphasis * (1 - weights[..., :1]))
-        return torch.fft.irfft(torch.view_as_complex(spectrum), self.size)
+            power = (mean.real.square() + mean.imag.square()) * gain + 1e-12
+            gain = gain * self._sharpening(power, self.emphasis * (1 - weights[..., :1]))
+        return torch.fft.irfft(mean * gain.sqrt(), self.size)
 
     def lags(self, cycles: Tensor) -> Tensor:
         """How many samples each of `cycles` (..., units, size) lies behind the first: (..., units, bands)."""
-        bands = enumerate(torch.fft.rfft(cycles).split(self.widths, -1))
-        return torch.stack(
-            [self._best_shifts(s, self.get_buffer(f"shifts{b}")) - self.reaches[b] for b, s in bands], -1
-        )
+        found = zip(self._shifts, self._best(torch.fft.rfft(cycles)), strict=True)
+        return nn.functional.pad(torch.stack([best - len(shifts) // 2 for shifts, best in found], -1), (0, 0, 1, 0))
 
-    def _emphasise(self, spectrum: Tensor, strength: Tensor) -> Tensor:
-        """Deepen the formants of `spectrum` (..., bins, 2), keeping its power."""
-        power = spectrum.square().sum(-1) + 1e-12
+    @property
+    def _shifts(self) -> list[Tensor]:
+        """For each band, the turn of each bin that undoes each lag: (lags, bins, 2)."""
+        return [self.get_buffer(f"shifts{band}") for band in range(len(self.widths))]
+
+    def _best(self, spectra: Tensor) -> list[Tensor]:
+        """For each band, the shift (..., units - 1) at which each later unit correlates best with the first."""
+        cross = torch.view_as_real(spectra[..., 1:, :].conj() * spectra[..., :1, :]).split(self.widths, -2)
+        pairs = zip(cross, self._shifts, strict=True)
+        return [(band.flatten(-2) @ shifts.flatten(-2).T).max(-1).indices for band, shifts in pairs]
+
+    def _band_powers(self, spectra: Tensor) -> Tensor:
+        return torch.view_as_real(spectra).flatten(-2).square() @ self.bands.repeat_interleave(2, 0)
+
+    def _sharpening(self, power: Tensor, strength: Tensor) -> Tensor:
+        """Gains that deepen the formants of `power` (..., bins), and keep its sum."""
         formants = (power + 1e-6 * power.amax(-1, keepdim=True)).log() @ self.lifter
         gain = (formants * strength).exp()
-        gain = gain * power.sum(-1, keepdim=True) / (gain * power).sum(-1, keepdim=True)
-        return spectrum * gain.sqrt()[..., None]
-
-    @staticmethod
-    def _best_shifts(spectra: Tensor, shifts: Tensor) -> Tensor:
-        cross = torch.view_as_real(spectra[..., :1, :] * spectra.conj())
-        return (cross.flatten(-2) @ shifts.flatten(-2).T).argmax(-1)
+        return gain * (power.sum(-1, keepdim=True) / (gain * power).sum(-1, keepdim=True))

@@ -1,13 +1,16 @@
 """Each word's F0 as a contour from a codebook, plus an offset (Toshiba 2.1)."""
 
+import math
+
 import torch
 from torch import Tensor
 
+from torchtts.functional import ragged
 from torchtts.nn.trees import Trees
 from torchtts.parts import Parts
 from torchtts.prosody.questions import questions
 from torchtts.prosody.script import Script, halves
-from torchtts.prosody.targets import Targets
+from torchtts.prosody.targets import SEMITONE, Targets
 from torchtts.prosody.tree_targets import tree_durations
 from torchtts.utterance import BOUNDARIES
 
@@ -22,8 +25,7 @@ def word_places(script: Script, duration: Tensor) -> tuple[Tensor, Tensor]:
     before = seconds.cumsum(1) - seconds - (lengths.cumsum(1) - lengths).gather(1, word)
     times = before[..., None] + seconds[..., None] * seconds.new_tensor([0.25, 0.75])
     places = times / lengths.gather(1, word).clamp(min=1e-3)[..., None]
-    index = torch.arange(script.word.shape[1], device=word.device)
-    return places.clamp(0, 1), torch.where(script["edge"] % 2 == 1, index, 0).cummax(1).values
+    return places.clamp(0, 1), ragged.latest(script["edge"] % 2 == 1)
 
 
 def word_kinds(script: Script) -> Tensor:
@@ -41,7 +43,9 @@ def codebook_targets(parts: Parts, script: Script) -> Targets:
     entry = torch.cdist(wanted - offset, plain[None], compute_mode="donot_use_mm_for_euclid_dist").argmin(-1)
     is_last = script.word == script.word.gather(1, script.lengths[:, None] - 1)
     asks = is_last & (script.rise.any(1, keepdim=True) | (script["boundary"] == BOUNDARIES.index("H-H%")))
-    contours = offset + torch.where(asks[..., None], rising[entry], plain[entry])
+    # The offset is predicted for a statement, whose last word may lie too low for a rise to be heard.
+    raised = offset.clamp(min=math.log(parts.usual_f0) - 2 * SEMITONE) + rising[entry]
+    contours = torch.where(asks[..., None], raised, offset + plain[entry])
     contours, point = halves(contours.gather(1, first[..., None].expand(-1, -1, POINTS))), places * (POINTS - 1.001)
     log_f0 = contours.gather(2, point.long()).lerp(contours.gather(2, point.long() + 1), point.frac())
     return Targets(script, duration, log_f0)

@@ -19,7 +19,7 @@ from torchtts.waveform.cycles import Cycles, lay_out, repeat, spread_steps
 from torchtts.waveform.fusing import Fusion, periods, phase_lags
 from torchtts.waveform.rendered import Rendered, pause_gaps, place
 
-_RISE_SLACK = 1.5 * SEMITONE
+_RISE_SLACK = SEMITONE
 _DRIFT_REACH = 6  # Quarters of a phone.
 _LOG_AMPLITUDE = 0.5 / math.sqrt(BANDS)  # For each unit of cepstral coefficient 0.
 
@@ -71,7 +71,7 @@ class Concatenation:
         fused, corrections = self.fusion.corrections(parts, targets, selection, weights, cycles, lags)
         size = corrections.shape[1]
         places = starts[fused, None] + torch.arange(-size // 2, size // 2, device=wave.device)
-        wave.index_put_((places.clamp(0, len(wave) - 1).flatten(),), corrections.flatten(), accumulate=True)
+        wave.index_put_((places.clamp_(0, len(wave) - 1).flatten(),), corrections.flatten(), accumulate=True)
 
         tally = torch.stack([lengths.long(), cycles.voiced.long(), torch.zeros_like(starts).index_fill(0, fused, 1)], 1)
         tally = tally.new_zeros(targets.phone.numel(), 3).index_add(0, cycles.half, tally).view(*targets.phone.shape, 3)
@@ -88,7 +88,10 @@ class Concatenation:
         # A question is raised only as far as its units fall well short of the rise.
         rise = ((1 - self.f0) * lacking - drift - _RISE_SLACK).clamp(min=0) * cycles.of(halves(script.rise))
         change = self.f0 * lacking + drift + rise + SEMITONE * cycles.of(halves(script.pitch))
-        return change * (cycles.voiced & cycles.of(targets.phone > 0))
+        # A voice that trails into a pause, or starts in one, goes with the speech beside it.
+        speech = cycles.of(targets.phone > 0)
+        beside = torch.where(cycles.half % 2 == 0, ragged.latest(speech), ragged.soonest(speech))
+        return change.index_select(0, beside) * (cycles.voiced & (speech | ~cycles.is_inmost))
 
     def _stretch(self, parts: Parts, targets: Targets, selection: Selection) -> Tensor:
         """(batch, half-phones) factors on duration."""
@@ -108,10 +111,8 @@ class Concatenation:
         change = 0.5 * cycles.of(power.log().clamp(-1.4, 1.4)) * ~cycles.voiced
         is_pause = cycles.of(targets.phone == 0)
         # A pause's edges fade to nothing where they meet its silence.
-        is_early = cycles.half % 2 == 0
-        edge = torch.where(is_early, 1 - cycles.place, cycles.place)
-        is_inmost = cycles.half != torch.where(is_early, cycles.half.roll(-1), cycles.half.roll(1))
-        fade = torch.where(is_pause, (2 * edge).clamp(max=1) * ~is_inmost, 1.0)
+        edge = torch.where(cycles.half % 2 == 0, 1 - cycles.place, cycles.place)
+        fade = torch.where(is_pause, (2 * edge).clamp(max=1) * ~cycles.is_inmost, 1.0)
         return change.exp() * fade * cycles.of(halves(targets.script.volume))
 
 

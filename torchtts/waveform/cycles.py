@@ -37,6 +37,11 @@ class Cycles:
     ended: Tensor
     resumed: Tensor
 
+    @property
+    def is_inmost(self) -> Tensor:
+        """Whether each touches the middle of its phone."""
+        return self.half != torch.where(self.half % 2 == 0, self.half.roll(-1), self.half.roll(1))
+
     def pick(self, index: Tensor) -> "Cycles":
         return Cycles(*(getattr(self, field.name).index_select(0, index) for field in fields(self)))
 
@@ -58,8 +63,7 @@ def lay_out(parts: Parts, targets: Targets, selection: Selection) -> Cycles:
     epoch = first.flatten().index_select(0, half) + offset
     index = torch.arange(len(epoch), device=epoch.device)
     opens = (epoch != epoch.roll(1) + 1) | (half % len(step) == 0)
-    run_start = torch.where(opens, index, 0).cummax(0).values
-    run_end = torch.where(opens.roll(-1), index, len(index)).flip(0).cummin(0).values.flip(0)
+    run_start, run_end = ragged.latest(opens), ragged.soonest(opens.roll(-1))
     return Cycles(
         half=half,
         place=(offset + 0.5) / heard.flatten().index_select(0, half),
@@ -94,8 +98,7 @@ def repeat(cycles: Cycles, density: Tensor, width: int) -> tuple[Tensor, Tensor]
     `width` is the number of half-phones in a row of the batch.
     """
     total = pad((density * _ONE).round().long().cumsum(0), (1, 0))
-    index = torch.arange(len(density), device=density.device)
-    at_start = total[torch.where(cycles.half % width == 0, index, 0).cummax(0).values] - _ONE // 2
+    at_start = total[ragged.latest(cycles.half % width == 0)] - _ONE // 2
     counts = (total[1:] - at_start) // _ONE - (total[:-1] - at_start) // _ONE
     # However fast the speech, every phone keeps a cycle.
     opens = cycles.half != cycles.half.roll(1)
