@@ -42,9 +42,8 @@ class Build:
             if bar := re.match(r"(.+?): +(\d+)%\|", line):
                 self.step, self.percent = bar[1] if self.step != "Cancelling" else self.step, int(bar[2])
             elif line.strip() and not line.startswith("Training"):
-                self.messages.append(
-                    line.strip().removeprefix("torchtts: ").replace(str(self._folder.output), "the voice")
-                )
+                message = line.strip().removeprefix("torchtts: ").replace(str(self._folder.output), "the voice")
+                self.messages.append(message.replace("See its report.json.", "Correct lists the doubtful ones."))
         status = process.wait()
         self._folder.refresh()
         self.state = "done" if not status else "cancelled" if self.step == "Cancelling" else "failed"

@@ -20,7 +20,7 @@ function spectrogramImage({ bins, data }) {
 
 /** `on` has `select(span)` and `change(change)`. Spans are [start, end], in seconds of the recording's file. */
 export function edit(canvas, recording, samples, selection, on) {
-  const { context, scale } = timeline(canvas, recording.seconds, HEIGHT, 300);
+  const { context, scale } = timeline(canvas, recording.seconds, HEIGHT, 450);
   const x = (time) => (time - recording.start) * scale;
   const timeAt = ({ offsetX }) => Math.max(recording.start + offsetX / scale, recording.start);
   const shade = (colour, [start, end]) => fill(context, colour, x(start), 0, x(end) - x(start), HEIGHT);

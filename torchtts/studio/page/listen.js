@@ -81,6 +81,7 @@ async function ask(test) {
 }
 
 async function showResults(test) {
+  $("results").textContent = "Working out the results…";
   const { systems, pairs } = await api(`tests/${test.id}/results`);
   const table = (head, rows) => element("table", {}, ...[head, ...rows].map((cells, index) => element("tr", {}, ...cells.map((cell) => element(index ? "td" : "th", {}, `${cell}`)))));
   $("results").replaceChildren(

@@ -25,7 +25,7 @@ async function moveTo(index) {
   $("prompt").textContent = prompt.text;
   $("replay").disabled = !(prompt.take ?? lastSaved);
   // The server escapes the text in the score.
-  if (!$("score").hidden) $("score").innerHTML = (await api("score", { text: prompt.text })).html;
+  if (!$("score").hidden) $("notes").innerHTML = (await api("score", { text: prompt.text })).html;
 }
 
 async function showProgress() {

@@ -31,7 +31,7 @@ async function watchBuild() {
 
 function draw(speech, isOwn) {
   const canvas = $("speech");
-  const { context, scale } = timeline(canvas, (speech.words.at(-1)?.end ?? 0) + 0.3, 220, 260);
+  const { context, scale } = timeline(canvas, (speech.words.at(-1)?.end ?? 0) + 0.3, 220, 400);
   const hertz = speech.target.map(([, f0]) => f0);
   const [low, high] = [Math.min(...hertz) / 1.3, Math.max(...hertz) * 1.3];
   const y = (f0) => 190 - (160 * Math.log(f0 / low)) / Math.log(high / low);
@@ -40,7 +40,10 @@ function draw(speech, isOwn) {
     context.fillStyle = "#1c2430";
     context.fillText(word.text, ((word.start + word.end) / 2) * scale, 17);
   }
-  speech.units.forEach((unit, index) => index % 2 && context.fillText(unit.text.replace(/\d/, ""), unit.start * scale, 212, 20));
+  for (let index = 1; index < speech.units.length; index += 2) {
+    const [start, end] = [speech.units[index - 1].start * scale, speech.units[index].end * scale];
+    context.fillText(speech.units[index].text.replace(/\d/, ""), (start + end) / 2, 212, end - start - 1);
+  }
   for (const time of speech.joins) fill(context, "#7aa7ea", time * scale, 26, 1, 170);
   for (const [time, f0] of speech.target) fill(context, "#d4372b", time * scale - 2, y(f0) - 1, 4, 3);
   for (const [time, f0] of speech.f0) fill(context, "#000", time * scale, y(f0), 2, 2);
