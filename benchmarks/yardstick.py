@@ -11,10 +11,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import torch
+
 from benchmarks.common import run
 from torchtts import Speech, Voice
-from torchtts.cli.batch_file import read_batch
+from torchtts.cli.batch_file import Line, read_batch
+from torchtts.evaluation.recognition import RATE, Recogniser
 from torchtts.files import read_text
+from torchtts.functional.filters import resample
 from torchtts.methods import tuned
 
 FRESH = Path(__file__).with_name("fresh.txt")
@@ -34,7 +38,7 @@ class System:
     @contextmanager
     def spoken(self, sentences: Path) -> Iterator[Path]:
         """A folder with a file for each line of `sentences`."""
-        lines = read_batch(read_text(sentences), str(sentences))
+        lines = _lines(sentences)
         with tempfile.TemporaryDirectory() as folder:
             for line, speech in zip(lines, self.speak([line.text for line in lines]), strict=True):
                 speech.save(Path(folder, f"{line.id}.wav"))
@@ -55,6 +59,20 @@ class Yardstick:
         with system.spoken(self.sentences(name)) as audio:
             return dict(self._scorer.score(self.sentences(name), audio))
 
+    @torch.inference_mode()
+    def word_errors(self, system: System, name: str) -> float:
+        """The "wer" of `speech`, without the time that a MOS takes."""
+        lines, scorer, read_audio = _lines(self.sentences(name)), self._scorer, self._script["read_audio"]
+        with system.spoken(self.sentences(name)) as audio:
+            heard = [scorer.as_sounds(scorer.transcribe(read_audio(audio, line.id))) for line in lines]
+        return round(100 * self._script["jiwer"].wer([scorer.as_sounds(line.text) for line in lines], heard), 1)
+
+    def whisper_errors(self, system: System, name: str) -> float:
+        texts = [line.text for line in _lines(self.sentences(name))]
+        waves = [resample(speech.audio, speech.sample_rate, RATE) for speech in system.speak(texts)]
+        wrong, words = map(sum, zip(*Recogniser(download=True).word_errors(texts, waves), strict=True))
+        return round(100 * wrong / words, 1)
+
     def likeness(self, system: System, corpus: Path) -> dict[str, float]:
         """Against the held-out recordings of an ARCTIC `corpus`: "f0_correlation" and "length"."""
         script, sentences = self.folder / "yardstick" / "score_likeness.py", self.sentences("heldout")
@@ -62,5 +80,13 @@ class Yardstick:
             return dict(json.loads(run([sys.executable, script, sentences, corpus / "wav", audio]).output))
 
     @cached_property
+    def _script(self) -> dict[str, Any]:
+        return runpy.run_path(str(self.folder / "yardstick" / "score_speech.py"))
+
+    @cached_property
     def _scorer(self) -> Any:
-        return runpy.run_path(str(self.folder / "yardstick" / "score_speech.py"))["Scorer"]()
+        return self._script["Scorer"]()
+
+
+def _lines(path: Path) -> list[Line]:
+    return read_batch(read_text(path), str(path))

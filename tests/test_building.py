@@ -1,7 +1,6 @@
 import json
 import shutil
 import subprocess
-import sys
 
 import pytest
 import soundfile
@@ -9,7 +8,7 @@ import torch
 from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
 
 import torchtts
-from tests.helpers import ROOT, contents, embedded_takes, write_corpus
+from tests.helpers import ROOT, TWO_RANKS, contents, embedded_takes, write_corpus
 from torchtts.annotation.label_files import Labels
 from torchtts.corpus.edits import Edits
 from torchtts.functional.filters import resample
@@ -33,9 +32,8 @@ def test_ten_sentences_speak_with_every_method_and_without_held_out_units(small_
         speech = torchtts.Voice.load(small_voice).synthesize(
             f"A beige toy. {embedded_takes()[5][0].text}", method=method
         )
-    assert speech.audio.std() > 0.02 and not {"a06", "a12"} & {
-        source.recording for unit in speech.units for source in unit.sources
-    }
+    assert speech.audio.std() > 0.02
+    assert not {"a06", "a12"} & {source.recording for unit in speech.units for source in unit.sources}
 
 
 def test_tensorboard_gets_losses_pictures_and_audio(small_voice):
@@ -225,28 +223,8 @@ def test_a_chapter_is_cut_despite_a_preamble_and_a_skipped_sentence(cli, tmp_pat
 
 
 def test_two_ranks_train_a_recipe_together(small_corpus, tmp_path):
-    launcher = [
-        sys.executable,
-        "-m",
-        "torch.distributed.run",
-        "--nproc-per-node=2",
-        "--rdzv-backend=c10d",
-        "--rdzv-endpoint=127.0.0.1:0",
-        "--local-addr=127.0.0.1",
-    ]
-    arguments = [
-        "-m",
-        "recipes.train",
-        "voiceC",
-        "--seconds",
-        "25",
-        "--corpus",
-        small_corpus,
-        "--output",
-        tmp_path / "voice",
-        "--methods",
-        "hybrid",
-    ]
-    subprocess.run([*launcher, *arguments], cwd=ROOT, check=True, timeout=400)
+    recipe = ["-m", "recipes.train", "voiceC", "--seconds", "25", "--methods", "hybrid"]
+    places = ["--corpus", small_corpus, "--output", tmp_path / "voice"]
+    subprocess.run([*TWO_RANKS, *recipe, *places], cwd=ROOT, check=True, timeout=400)
     assert 20 < sum(take.samples for take in Stored(tmp_path / "voice").takes) / 16_000 <= 25
     assert torchtts.Voice.load(tmp_path / "voice").synthesize("Hello.").audio.std() > 0.02

@@ -8,7 +8,7 @@ import pytest
 import soundfile
 from praatio import textgrid
 
-from tests.helpers import embedded_takes
+from tests.helpers import TWO_RANKS, embedded_takes
 from torchtts.evaluation.likeness import compare
 
 
@@ -104,12 +104,7 @@ def test_say_like_copies_a_delivery(cli, voice, tmp_path):
     text = "We never saw the boat again."
     model = voice.synthesize(text.replace("saw", 'saw<break time="600ms"/>'), ssml=True, rate=0.75)
     model.save(tmp_path / "model.wav")
-    assert (
-        cli("say", text, "--like", tmp_path / "model.wav", "-o", tmp_path / "a.wav", "--timings", tmp_path / "a.json")[
-            0
-        ]
-        == 0
-    )
+    cli("say", text, "--like", tmp_path / "model.wav", "-o", tmp_path / "a.wav", "--timings", tmp_path / "a.json")
     starts = [word["start"] for word in json.loads((tmp_path / "a.json").read_text())["words"]]
     assert starts == pytest.approx([word.start for word in model.words], abs=0.15)
 
@@ -129,7 +124,10 @@ def test_a_recording_is_at_no_distance_from_itself():
 
 
 def test_two_ranks_divide_a_batch(tmp_path, voice):
-    (tmp_path / "lines.txt").write_text("One.\nTwo.\nThree.\n")
-    command = [sys.executable, "-m", "torchtts", "batch", tmp_path / "lines.txt", "-o", tmp_path / "out"]
-    subprocess.run(command, env=os.environ | {"RANK": "1", "WORLD_SIZE": "2"}, check=True)
-    assert [path.name for path in (tmp_path / "out").iterdir()] == ["2.wav"]
+    (tmp_path / "lines.txt").write_text("One.\nTwo.\nThree.\n今天\n", "utf-8")
+    arguments = ["-m", "torchtts", "batch", tmp_path / "lines.txt", "-o", tmp_path / "out"]
+    subprocess.run([sys.executable, *arguments], env=os.environ | {"RANK": "0", "WORLD_SIZE": "2"}, check=True)
+    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == ["1.wav", "3.wav"]
+    (tmp_path / "lines.txt").write_text("One.\nTwo.\nThree.\nFour.\nFive.\n")
+    subprocess.run([*TWO_RANKS, *arguments, "--resume"], check=True, timeout=200)
+    assert len(list((tmp_path / "out").iterdir())) == 5

@@ -155,3 +155,9 @@ def test_select_prompts_and_carriers(cli, tmp_path):
     assert output == "Zebras enjoy beige fudge.\n" and "diphones:" in errors
     carriers = [words for _, words in sentence_phones("\n".join(carrier_phrases([])))]
     assert len(carriers) > 300 and len(carrier_phrases(carriers)) < 20
+
+
+def test_a_title_row_is_reported_and_does_not_shift_what_is_held_out(corpus):
+    (corpus / "metadata.csv").write_text("My recordings|\na01|One.\na02|Two.\n")
+    found = read_corpus(corpus).holding_out(2)
+    assert [r.held_out for r in found.recordings[:2]] == [False, True] and "metadata.csv, line 1" in found.skipped

@@ -44,9 +44,8 @@ def test_formats(client, voice, kind, text):
         io.BytesIO(client.audio.speech.create(model="tts-1", voice="alloy", input=text, response_format=kind).content)
     )
     expected = voice.synthesize(text).audio
-    assert len(wave) / rate == pytest.approx(len(expected) / 16_000, abs=0.2) and wave.std() == pytest.approx(
-        expected.std().item(), rel=0.15
-    )
+    assert len(wave) / rate == pytest.approx(len(expected) / 16_000, abs=0.2)
+    assert wave.std() == pytest.approx(expected.std().item(), rel=0.15)
 
 
 def test_streamed_pcm_is_24_khz_at_the_asked_speed(client, voice):
@@ -84,7 +83,8 @@ def test_refusals_have_openais_shape(client, change, status, message):
     assert (caught.value.status_code, caught.value.type) == (
         status,
         "invalid_request_error",
-    ) and message in caught.value.body["message"]
+    )
+    assert message in caught.value.body["message"]
 
 
 def test_the_key_guards_all_but_health(client):

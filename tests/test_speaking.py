@@ -84,9 +84,8 @@ def test_timings_and_sources(voice):
         ("two", (9, 11)),
         ("dollars", (9, 11)),
     ]
-    assert all(a.start < a.end == b.start for a, b in pairwise(speech.phones)) and speech.words[-1].end < seconds(
-        speech
-    )
+    assert all(a.start < a.end == b.start for a, b in pairwise(speech.phones))
+    assert speech.words[-1].end < seconds(speech)
     assert len(speech.units) == 2 * len(speech.phones)
     lengths = {take.id: len(wave) / 16_000 for take, wave in embedded_takes()}
     assert all(
@@ -118,11 +117,9 @@ def test_a_wrapped_line_sounds_as_one_line(voice):
 def test_nothing_to_say_is_empty_audio(voice, text, tmp_path):
     speech = voice.synthesize(text)
     speech.save(tmp_path / "empty.wav")
-    assert (
-        speech.audio.shape == (0,)
-        and speech.words == speech.units == []
-        and soundfile.info(tmp_path / "empty.wav").frames == 0
-    )
+    assert speech.audio.shape == (0,)
+    assert speech.words == speech.units == []
+    assert soundfile.info(tmp_path / "empty.wav").frames == 0
 
 
 def test_foreign_text_is_an_error_that_names_it(voice):
@@ -142,11 +139,9 @@ def test_sixty_sentences_are_each_as_long_as_one(voice):
 def test_long_texts_stream_in_bounded_pieces(voice, text, count):
     pieces = list(voice.stream(text))
     words = [word for piece in pieces for word in piece.words]
-    assert (
-        len(words) == count
-        and all(a.end <= b.start + 1e-6 for a, b in pairwise(words))
-        and max(map(seconds, pieces)) < 40
-    )
+    assert len(words) == count
+    assert all(a.end <= b.start + 1e-6 for a, b in pairwise(words))
+    assert max(map(seconds, pieces)) < 40
     assert words[-1].end == pytest.approx(sum(map(seconds, pieces)), abs=0.4)
 
 
@@ -159,9 +154,8 @@ def test_a_stream_reads_no_further_than_it_must(voice, recwarn):
 def test_formats_and_rates(voice, suffix, tmp_path):
     voice.synthesize(SENTENCE, sample_rate=22_050).save(tmp_path / f"out{suffix}")
     saved = soundfile.info(tmp_path / f"out{suffix}")
-    assert (saved.samplerate, saved.channels) == (22_050, 1) and saved.duration == pytest.approx(
-        seconds(voice.synthesize(SENTENCE)), abs=0.1
-    )
+    assert (saved.samplerate, saved.channels) == (22_050, 1)
+    assert saved.duration == pytest.approx(seconds(voice.synthesize(SENTENCE)), abs=0.1)
 
 
 def test_loud_speech_never_clips(voice):
@@ -208,10 +202,8 @@ def test_threads_share_a_voice(voice):
 
 def test_speech_shows_itself(voice):
     speech = voice.synthesize("It is $2.")
-    assert (
-        speech._repr_html_().startswith("<audio")
-        and [text.get_text() for text in speech.plot().axes[0].texts][-1] == "dollars"
-    )
+    assert speech._repr_html_().startswith("<audio")
+    assert [text.get_text() for text in speech.plot().axes[0].texts][-1] == "dollars"
 
 
 class Operations(TorchDispatchMode):

@@ -27,10 +27,8 @@ def edit(folder, **changes):
 def test_a_voice_of_format_1_opens_whole(folder):
     voice, takes = torchtts.Voice.load(folder), Stored(folder).takes
     assert [(take.id, take.held_out) for take in takes] == [("a01", False), ("a02", False), ("a03", True)]
-    assert (
-        all(voice.synthesize("The baker.", method=method).audio.std() > 0.02 for method in voice.methods)
-        and len(voice.methods) == 7
-    )
+    assert all(voice.synthesize("The baker.", method=method).audio.std() > 0.02 for method in voice.methods)
+    assert len(voice.methods) == 7
     assert voice.annotate("Zork").words[0].phones == ("S", "AO1", "R")
 
 

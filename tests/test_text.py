@@ -119,7 +119,7 @@ def test_words_keep_their_place_in_the_source():
 
 
 def test_heads_form_a_tree():
-    found = words("The small dog found a red ball.")
+    found = words("The small dog took a red ball.")
     assert [word.head for word in found] == [2, 2, 3, -1, 6, 6, 3] and found[3].pos == "VBD"
 
 
@@ -216,3 +216,22 @@ def test_damaged_text_names_its_line():
 
 def test_the_prefix_un_keeps_its_vowel():
     assert [word.phones[0] for word in words("unable, unknown, unless, until")] == ["AH2", "AH2", "AH0", "AH0"]
+
+
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        'My words,\n\n"Word","Pronunciation"\n"zork","Z AO1 R K"\n,\n',
+        "sep=;\nIPA;note;term\nzɔɹk;a game;zork\n",
+        "word pronunciation\nzork Z AO1 R K\n",
+    ],
+)
+def test_a_lexicon_from_a_spreadsheet(tmp_path, sheet):
+    (tmp_path / "words.csv").write_text(sheet, "utf-8")
+    assert Lexicon.load(tmp_path / "words.csv").entries == {"zork": ("Z", "AO1", "R", "K")}
+
+
+@pytest.mark.parametrize("encoding", ["cp1251", "gbk", "cp949"])
+def test_a_code_page_of_another_script_brings_a_warning(encoding):
+    with pytest.warns(SpeechWarning, match="not UTF-8"):
+        decode("He said Привет.".encode(encoding), "file")

@@ -73,7 +73,7 @@ def _encoding(data: bytes, name: str) -> str:
     )
     scores = {page: len(likely.findall(data.decode(page, "replace"))) for page in ("cp1252", "mac-roman", "cp850")}
     best = max(scores, key=scores.__getitem__)
-    if best != "cp1252":
+    if best != "cp1252" or not scores[best] or re.search(rb"[\xa1-\xff]{3}", data):  # Such runs are another script.
         warn(f"{name} is not UTF-8, and was read as {best}. Save it as UTF-8 if that is wrong.")
     return best
 

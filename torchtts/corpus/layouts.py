@@ -169,7 +169,7 @@ def _pair_lists(corpus: Corpus, files: list[Path], audio: dict[str, list[Path]])
             continue
         for row, names in zip(rows, matches, strict=True):
             where, name = f"{path.name}, line {row.line}", _bare(row.id)
-            if row.text is None:
+            if row.text is None or not (row.text or names):
                 corpus.skipped[where] = f'"{row.id}" is not an id and a text'
                 continue
             if len(names) == 1 and (name in corpus.listed and names[0] not in used or not _is_relative(name)):

@@ -1,8 +1,10 @@
 """A user's own pronunciations and abbreviations."""
 
+import csv
 import os
 import re
 from collections.abc import Callable, Sequence
+from itertools import product
 from pathlib import Path
 
 from torchtts.errors import Error
@@ -14,7 +16,10 @@ from torchtts.text.markup import parse_xml
 
 Guess = Callable[[Sequence[str]], list[Pronunciation]]
 _FIRST_PART = re.compile(r"\w{1,100}|\S")
-_HEADER = re.compile(r"(?i)(word|grapheme|term|spelling)s?\W+(pronunciation|phone|phoneme|arpabet|ipa)s?\W*")
+_HEADERS = (
+    re.compile(r"(?i)\s*(word|grapheme|term|spelling)s?\s*"),
+    re.compile(r"(?i)\s*(pronunciation|phone|phoneme|arpabet|ipa)s?\s*"),
+)
 
 
 class Lexicon:
@@ -40,7 +45,9 @@ class Lexicon:
 
             return cls(guess=Spelling.load(Path(path)))
         text = read_text(Path(path))
-        return cls(_from_pls(text, str(path)) if text.lstrip().startswith("<") else _from_lines(text, str(path)))
+        if text.lstrip().startswith("<"):
+            return cls(_from_pls(text, str(path)))
+        return cls(_from_lines(_without_columns(lines(text)), str(path)))
 
     @classmethod
     def from_json(cls, entries: dict[str, str | list[str]]) -> "Lexicon":
@@ -72,11 +79,32 @@ class Lexicon:
         return () if isinstance(value, str) else value
 
 
-def _from_lines(text: str, name: str) -> dict[str, str | Pronunciation]:
+def _without_columns(rows: list[str]) -> list[str]:
+    """A spreadsheet with a header as plain entries, line for line. Anything else is left as it is."""
+    for (place, row), separator in product(enumerate(rows[:10]), "\t,; "):
+        names = _cells(row, separator)
+        columns = [[i for i, name in enumerate(names) if header.fullmatch(name)] for header in _HEADERS]
+        if all(columns) and not row.lstrip().startswith((";;;", "#")):
+            if separator == " ":
+                return [""] * (place + 1) + rows[place + 1 :]
+            body = [_cells(later, separator) + [""] * len(names) if later != row else [] for later in rows[place + 1 :]]
+            entries = [f"{cells[columns[0][0]]}\t{cells[columns[1][0]]}" if cells else "" for cells in body]
+            return [""] * (place + 1) + entries
+    return rows
+
+
+def _cells(row: str, separator: str) -> list[str]:
+    try:
+        return next(csv.reader([row], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        return [row]
+
+
+def _from_lines(rows: list[str], name: str) -> dict[str, str | Pronunciation]:
     entries: dict[str, str | Pronunciation] = {}
-    for number, line in enumerate(lines(text), 1):
+    for number, line in enumerate(rows, 1):
         line = re.sub(r"^\s*(;;;|#).*|\s#.*", "", line).strip(" \t\xa0,;")
-        if not line or _HEADER.fullmatch(line):
+        if not line:
             continue
         where = f"{name}, line {number}"
         parts = re.fullmatch(r"(.+?)\s*(=)\s*(.+)", line) or re.fullmatch(r"([^\t]+?)\s*(\t)\s*(.+)", line)
