@@ -25,12 +25,12 @@ def test_links_lead_somewhere(page):
 
 
 @pytest.mark.filterwarnings("ignore::torchtts.SpeechWarning")
-@pytest.mark.parametrize("name", ["speaking", "text", "building"])
+@pytest.mark.parametrize("name", ["README", "docs/speaking", "docs/text", "docs/building"])
 def test_examples_run_as_written(name, cli, corpus, monkeypatch):
     monkeypatch.chdir(corpus.rename(corpus.with_name("my-recordings")).parent)
     shutil.copy(ROOT / "README.md", ".")
     (corpus.parent / "lines.txt").write_text("one|The first line.\n")
-    page = (ROOT / "docs" / f"{name}.md").read_text("utf-8")
+    page = (ROOT / f"{name}.md").read_text("utf-8")
     commands = re.findall(r"^torchtts (.*)", page, re.MULTILINE)
     assert commands and [cli(*shlex.split(command))[0] for command in commands] == [0] * len(commands)
     for code in re.findall(r"```python\n(.*?)```", page, re.DOTALL):

@@ -82,7 +82,7 @@ def neural_marks(batch: Sequence[Excitation], marker: PitchMarker) -> list[Tenso
         logits = marker.spikes(item.fast, item.slow)
         place = peaks(logits, -4.5, 6)
         places.append(place)
-        rewards.append(logits[place].clamp(max=1.0) + torch.where(item.at(item.voiced, place), 1.8, 0.8))
+        rewards.append(logits[place].clamp(max=1.0) + torch.where(item.at(item.voiced, place), 1.55, 0.55))
     marks = _chain(batch, places, rewards, stiffness=3.0, restart=3.0)
     return [_settled(item, times) if len(times) > 1 else times for item, times in zip(batch, marks, strict=True)]
 
