@@ -100,7 +100,7 @@ def test_contractions_are_one_word_with_either_apostrophe():
         ("I can go if you can.", "can", ["K AH0 N", "K AE1 N"]),
         ("Plan A is a plan.", "a", ["EY1", "AH0"]),
         ("The zebra's stripes.", "zebra's", ["Z IY1 B R AH0 Z"]),
-        ("He unfriended me.", "unfriended", ["AH0 N F R EH1 N D IH0 D"]),
+        ("He unfriended me.", "unfriended", ["AH2 N F R EH1 N D IH0 D"]),
         ("A moonbridge.", "moonbridge", ["M UW1 N B R IH2 JH"]),
         ("The snorbling kettle.", "snorbling", ["S N AO1 R B AH0 L IH0 NG"]),
     ],

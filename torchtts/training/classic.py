@@ -24,6 +24,7 @@ from torchtts.training.log_linear import train_classifier
 from torchtts.training.workspace import Result
 from torchtts.utterance import BOUNDARIES
 
+ENOUGH_QUESTIONS = 100  # That end high. With fewer, rises are made by rule.
 _ENTRIES, _BINS, _MOST_PHONES = 32, 10, 60_000
 
 
@@ -152,7 +153,7 @@ def train_codebook(material: Material) -> Result:
     plain = torch.from_numpy(model.cluster_centers_).float()
     # A question's entries are trained where there are examples; otherwise they are flatter copies that rise.
     by_rule = SEMITONE * torch.linspace(RISE[0] + 2, RISE[1] + 2, POINTS)
-    rising = 0.3 * plain + (shapes[asks].mean(0) + by_rule.mean() / 2 if asks.sum() >= 20 else by_rule)
+    rising = 0.3 * plain + (shapes[asks].mean(0) + by_rule.mean() / 2 if asks.sum() >= ENOUGH_QUESTIONS else by_rule)
     members = _members(material.by_phone(word_kinds)[starts], KINDS)
     trees = grow_trees("codebook.", material.questions[starts], members, lambda _: wanted, torch.ones(POINTS), 25)
     return trees | {"codebook.contours": torch.stack([plain, rising])}

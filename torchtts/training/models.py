@@ -17,13 +17,12 @@ from torchtts.nn.weights import named
 from torchtts.phones import PHONES
 from torchtts.progress import tell
 from torchtts.storage import Manifest
-from torchtts.training.classic import TRAINERS, Material
+from torchtts.training.classic import ENOUGH_QUESTIONS, TRAINERS, Material
 from torchtts.training.labelling import embedded
 from torchtts.training.phrasing import train_phrasing
 from torchtts.training.workspace import Result, Workspace, digest
 from torchtts.utterance import Sentence
 
-_ENOUGH_QUESTIONS = 100
 WARM_START = 20 * 60  # With fewer seconds than this, the HME starts from the embedded voice's.
 
 
@@ -48,7 +47,7 @@ def train_models(
     label_intonation(takes, acoustics)
     counts = Counter(torch.cat([phone_indices(take)[take.misfit.isfinite()] for take in takes]).tolist())
     manifest.phone_counts = {phone: counts[index] for index, phone in enumerate(PHONES)}
-    manifest.knows_questions = sum(take.sentence.words[-1].boundary == "H-H%" for take in takes) >= _ENOUGH_QUESTIONS
+    manifest.knows_questions = sum(take.sentence.words[-1].boundary == "H-H%" for take in takes) >= ENOUGH_QUESTIONS
 
     models, phrasing_key = work.model(
         "phrasing", (), data, lambda: train_phrasing([take.sentence for take in takes], expected)
