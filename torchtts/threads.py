@@ -20,15 +20,19 @@ _making = threading.Lock()
 def in_threads(work: Callable[[Item], Result], items: Sequence[Item], step: str = "") -> list[Result]:
     """`work` on each item, on as many threads as torch may use. A `step` gets a progress bar."""
     count = min(torch.get_num_threads(), _MOST)
-    with _making:
-        mapped = map if count == 1 or len(items) < 2 else _pool(count, os.getpid()).map
+    mapped = map if count == 1 or len(items) < 2 else serial_threads(count).map
     results = mapped(work, items)
     return [next(results) for _ in (progress(items, step) if step else items)]
 
 
+def serial_threads(count: int) -> ThreadPoolExecutor:
+    """A shared pool of threads in which torch runs serially."""
+    with _making:
+        return _pool(count, os.getpid())  # A forked process needs its own.
+
+
 @cache
 def _pool(count: int, process: int) -> ThreadPoolExecutor:
-    """Threads in which torch runs serially. A forked process needs its own."""
     started = threading.Barrier(count)
 
     def go_serial(_: int) -> None:

@@ -3,7 +3,6 @@
 import asyncio
 from collections import defaultdict
 from collections.abc import AsyncGenerator, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
@@ -13,6 +12,7 @@ from torch import Tensor
 
 from torchtts.errors import Error
 from torchtts.text.sentences import Draft
+from torchtts.threads import serial_threads
 from torchtts.voice import Request, Voice, growing_groups, styled
 
 LONGEST_TEXT = 20_000
@@ -40,7 +40,7 @@ class Batcher:
     def __init__(self, voices: Mapping[str, Voice]) -> None:
         self.voices, self.active, self.batches = voices, 0, 0
         self._waiting: list[_Job] = []
-        self._thread = ThreadPoolExecutor(1)
+        self._thread = serial_threads(1)  # The other cores are left to the requests.
         self._worker: asyncio.Task[None] | None = None
 
     def voice(self, name: str | None) -> Voice:

@@ -16,7 +16,9 @@ async def encoded(stretches: AsyncGenerator[tuple[Tensor, bool]], kind: str, sam
     """A reply of one stretch is a complete file, and so is FLAC, which needs its length first. Others stream."""
     async with aclosing(stretches):
         audio, is_last = await anext(stretches)
-        if kind != "pcm" and is_last:
+        if kind == "wav" and is_last:  # Too quick to be worth a thread.
+            yield encode(audio, sample_rate, ".wav")
+        elif kind != "pcm" and is_last:
             yield await asyncio.to_thread(encode, audio, sample_rate, f".{kind}")
         elif kind in ("pcm", "wav"):
             yield open_ended_wav_header(sample_rate) * (kind == "wav") + pcm_bytes(audio)
