@@ -136,7 +136,7 @@ class Stored:
 
 
 def _take(row: dict[str, Any], tracks: Sequence[Tensor]) -> Take:
-    values = row | dict(zip(_LABELS, tracks, strict=True))
+    values: dict[str, Any] = {**row, **dict(zip(_LABELS, tracks, strict=True))}
     values["sentence"] = sentence_from_json(row["sentence"], row["id"])
     return Take(**values)
 

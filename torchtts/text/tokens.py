@@ -16,9 +16,10 @@ _INK = re.compile(r"\S")
 _PUNCTUATION = re.compile(r"\.(?: ?\.){2,9}|…+|[?!]+|\.+|[,;:]|—|-{2,}|(?<!\S)[-–](?!\S)|–|[()\[\]|]|\"|'(?!\w)")
 _POSSESSIVE = re.compile(rf"'[sS]{END}")
 _STARTERS = word_set("sentence_starters")
-# Most of a text is small words that no rule but the last would take.
-_ORDINARY = re.compile(r"[a-z]{2,20}(?=,?\s+[A-Za-z])")
-_SPECIAL = {*TABLES["abbreviations"], *TABLES["labels"], "mr", "mrs", "et"}
+# Most of a text is small words and plain marks that no rule but the last would take.
+_ORDINARY = re.compile(r"[a-z]{2,20}(?=,?\s+[A-Za-z]|[.?!]\s*$)")
+_PLAIN_MARK = re.compile(r"[,.?!](?!\S)")
+_SPECIAL = {*(form.rstrip(".") for form in TABLES["abbreviations"]), *TABLES["labels"], "mr", "mrs", "et"}
 
 
 @dataclass(slots=True)
@@ -73,7 +74,7 @@ def _read(text: str, start: int, lexicon: Lexicon) -> tuple[list[Token], int]:
         return _with_ending(tokens, entry, None)
     if (match := _ORDINARY.match(text, start)) and match[0] not in _SPECIAL and (reading := words.word.read(match)):
         return spoken_tokens(reading, (0, 0)), match.end()
-    for rule in RULES:
+    for rule in () if _PLAIN_MARK.match(text, start) else RULES:
         if (match := rule.pattern.match(text, start)) and (reading := rule.read(match)) is not None:
             is_word = match[0].lower() == reading.lower() or not match[0].isascii()
             tokens = spoken_tokens(reading, (0, 0), words.fold(match[0]) if is_word and rule in words.RULES else "")

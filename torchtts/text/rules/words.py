@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from torchtts.text.dictionary import LETTER_NAMES, lookup
 from torchtts.text.numerals import decimal, digits, year
@@ -101,14 +102,19 @@ def mixed(match: Match) -> str:
     rf"(?:(?<![\w'.,!?])'(?=(?i:tis|twas|em|til|cause){END}))?{_LETTER}{{1,{_LONGEST_WORD}}}(?:'{_LETTER}{{1,20}}){{0,3}}(?:(?<=in)'(?!\w))?"
 )
 def word(match: Match) -> str | None:
-    text = fold(match[0])
+    return _read_word(match[0])
+
+
+@lru_cache(maxsize=20_000)
+def _read_word(written: str) -> str | None:
+    text = fold(written)
     lower = text.lower()
     if lookup(lower) and not re.fullmatch("[a-z]{1,2}[A-Z][a-z]+", text) and re.search("[aeiouy]|^[hms]*$", lower):
         return lower
     lower = lower.strip("'")
     if not lower:
         return None
-    if "'" in lower or lookup(lower) and match[0] != text.strip("'"):
+    if "'" in lower or lookup(lower) and written != text.strip("'"):
         return lower
     shortened = re.sub(r"(.)\1{2,}", r"\1\1", lower), re.sub(r"(.)\1{2,}", r"\1", lower)
     if len(lower) < 20 and (drawn_out := next((w for w in shortened if w != lower and len(w) > 1 and lookup(w)), None)):
