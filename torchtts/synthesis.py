@@ -18,7 +18,7 @@ from torchtts.utterance import Sentence
 from torchtts.waveform.rendered import Rendered
 
 # Padded phones in a bucket. A CPU is fastest while a bucket's tensors stay near its cache; a GPU wants far more.
-PHONES_AT_ONCE = {"cpu": 1500, "cuda": 30_000}
+PHONES_AT_ONCE = {"cpu": 2200, "cuda": 30_000}
 
 
 def speak(

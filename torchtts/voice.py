@@ -1,5 +1,6 @@
 """Load a voice, and speak with it."""
 
+import math
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -27,7 +28,7 @@ from torchtts.text.sentences import Draft
 from torchtts.threads import in_threads
 from torchtts.utterance import Sentence, Style, Utterance
 
-_STREAMED_PHONES, _LETTERS_A_SHARE = 500, 4000
+_STREAMED_PHONES, _LETTERS_A_SHARE = 500, 2000
 
 
 class Options(TypedDict, total=False):
@@ -177,9 +178,10 @@ class Voice:
 
     def _speak_all(self, texts: Sequence[Sequence[Draft]], request: Request) -> list[Speech]:
         every = [draft for drafts in texts for draft in drafts]
-        # Sentences of like length go together, in shares that the CPU's threads take in turn.
         sizes = [sum(len(word.text) + 1 for word in draft.sentence.words) + 1 for draft in every]
-        shares = list(ragged.buckets(sizes, _LETTERS_A_SHARE if self.device.type == "cpu" else 10**9))
+        # An even number keeps two threads busy to the end. It ignores how many there are, so that the samples do too.
+        is_shared = self.device.type == "cpu" and sum(sizes) > _LETTERS_A_SHARE / 2
+        shares = ragged.shares(sizes, 2 * math.ceil(sum(sizes) / _LETTERS_A_SHARE / 2) if is_shared else 1)[::-1]
         done = in_threads(lambda share: self._pieces([every[index] for index in share], request), shares)
         pieces = iter(ragged.ungroup(shares, done))
         return [self._speech(list(islice(pieces, len(drafts))), request) for drafts in texts]

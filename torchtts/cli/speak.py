@@ -18,11 +18,12 @@ from torchtts.errors import Error
 from torchtts.files import read_text, write_text
 from torchtts.functional.ragged import buckets
 from torchtts.interchange import read_utterance, to_json, to_xml
+from torchtts.threads import in_threads
 from torchtts.timings import Span, WordSpan, check_timings_path, write_timings
 from torchtts.utterance import Utterance
 from torchtts.voice import Options, Voice
 
-_LETTERS_AT_ONCE = {"cpu": 12_000, "cuda": 100_000}
+_LETTERS_AT_ONCE = {"cpu": 18_000, "cuda": 100_000}
 
 
 def _options(options: Namespace) -> Options:
@@ -105,8 +106,8 @@ def batch(options: Namespace) -> int:
                     print(f"torchtts: {options.file}, line {line.number} ({line.id}): {error}", file=sys.stderr)
             for warning in caught:
                 print(f"torchtts: warning: line {line.number} ({line.id}): {warning.message}", file=sys.stderr)
-        for name, speech in zip(drafts, voice._speak_all(list(drafts.values()), request), strict=True):
-            speech.save(options.output / f"{name}.wav")
+        speeches = dict(zip(drafts, voice._speak_all(list(drafts.values()), request), strict=True))
+        in_threads(lambda named: named[1].save(options.output / f"{named[0]}.wav"), list(speeches.items()))
     return int(failures > 0)
 
 
