@@ -17,6 +17,7 @@ WITHOUT: dict[str, dict[str, Any]] = {
     "correcting F0 drift and outlying lengths": {"render.drift": 0.0, "render.duration": 0.0},
     "spreading F0 steps at joins": {"render.smoothing": 0},
     "bringing joins into phase": {"render.phase": False},
+    "shaping the spectrum": {"render.shaping": None},
     "formant emphasis": {"render.fusion.emphasis": 0.0},
     "all fusion": {"render.fusion.share": 0.0, "render.fusion.blend": 0},
 }

@@ -22,6 +22,7 @@ SEARCHED = {
     "select.best": (2,),
     "render.fusion.share": (0.5, 2),
     "render.fusion.emphasis": (0, 2),
+    "render.shaping.spectrum": (0.5, 1.5),
 }
 
 

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from torchtts import functional
 from torchtts.functional import ragged
+from torchtts.functional.cepstra import band_cosines, mel_bands
 from torchtts.functional.f0 import fill_gaps
 from torchtts.functional.filters import band_pass, correlate
 from torchtts.functional.graph import START, Graph
@@ -149,6 +150,21 @@ def test_the_post_filter_keeps_the_power():
 def test_gaps_are_bridged():
     values = torch.tensor([9.0, 1, 9, 9, 4, 9])
     assert fill_gaps(values, values != 9, 0.0).tolist() == pytest.approx([1, 1, 2, 3, 4, 4])
+
+
+@given(st.lists(st.integers(1, 30)), st.integers(1, 8))
+def test_shares_hold_everything_once_and_are_even(lengths, count):
+    groups = ragged.shares(lengths, count)
+    assert sorted(sum(groups, [])) == list(range(len(lengths))) and len(groups) <= count
+    assert all(sum(lengths[i] for i in group) <= sum(lengths) / count + max(lengths) for group in groups)
+
+
+@pytest.mark.parametrize("hertz", [300.0, 1500.0, 6000.0])
+def test_cepstra_turn_back_into_a_spectrum_that_peaks_at_a_tone(hertz):
+    tone = torch.sin(2 * math.pi * hertz / 16_000 * torch.arange(1600))
+    axis = torch.arange(1.0, 8000.0)
+    log_power = functional.mfcc(tone, 16_000, 80, 400, 26)[10] @ band_cosines(mel_bands(axis, 16_000, 26), 26, 26)
+    assert float(axis[log_power.argmax()]) == pytest.approx(hertz, rel=0.05, abs=40)  # Half a band.
 
 
 @given(st.lists(st.integers(1, 30)), st.integers(1, 100))

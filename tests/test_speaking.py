@@ -14,7 +14,7 @@ from tests.helpers import embedded_takes
 from torchtts import synthesis
 from torchtts.evaluation.likeness import compare
 from torchtts.interchange import read_utterance, to_json, to_xml
-from torchtts.methods import METHODS
+from torchtts.methods import METHODS, tuned
 
 SENTENCE = "The ferry leaves the harbor just before the sun comes up."
 TEXTS = [SENTENCE, "No.", "", "Is it raining, or was that the sea? We never knew."]
@@ -92,6 +92,26 @@ def test_timings_and_sources(voice):
         0 <= source.start < source.end <= lengths[source.recording] for unit in speech.units for source in unit.sources
     )
     assert max(len(unit.sources) for unit in voice.synthesize("It costs $2.", method="fusion").units) == 10
+
+
+def test_shaping_brings_speech_nearer_to_the_held_out_recordings_and_at_zero_changes_nothing(voice):
+    takes = list(islice((take for take in voice._stored.takes if take.held_out), 4))
+    off = {f"render.shaping.{name}": 0.0 for name in ("spectrum", "level", "formants")}
+    shaped, idle, plain = (
+        [speech.audio for speech in voice._speak_with(tuned(METHODS["hybrid"], settings), [t.text for t in takes])]
+        for settings in ({"render.shaping.formants": 0.0}, off, {"render.shaping": None})
+    )
+    torch.testing.assert_close(idle, plain, atol=1e-6, rtol=0)
+    natural = [voice._stored.audio[take.start : take.start + take.samples] / 32768 for take in takes]
+    near, far = (
+        sum(compare(*pair, 200)["spectral_db"] for pair in zip(natural, waves, strict=True))
+        for waves in (shaped, plain)
+    )
+    assert near < far
+
+
+def test_and_keeps_its_stop(voice):
+    assert voice.annotate("Bring the pen and the paper.").words[3].phones == ("AE1", "N", "D")
 
 
 def test_the_default_method_fuses_some_cycles_and_copies_the_rest(voice):

@@ -19,6 +19,7 @@ from torchtts.selection.variable import VariableSearch
 from torchtts.waveform.concatenation import Concatenation
 from torchtts.waveform.fusing import Fusion
 from torchtts.waveform.rendered import Rendered
+from torchtts.waveform.shaping import Shaping
 from torchtts.waveform.vocoder import Vocoder
 
 Stage = TypeVar("Stage")
@@ -44,6 +45,7 @@ METHODS = {
             tolerance=1.4,
             smoothing=8,
             fusion=Fusion(share=0.5, poor=21.0, blend=3, emphasis=0.6),
+            shaping=Shaping(),
         ),
     ),
     "fusion": Method(

@@ -10,7 +10,7 @@ from torch import Tensor
 from torchtts import ranks
 from torchtts.annotation.variants import Transcript, Variant
 from torchtts.functional import ragged
-from torchtts.functional.cepstra import deltas, mfcc
+from torchtts.functional.cepstra import band_cosines, deltas, mfcc
 from torchtts.functional.graph import START, Graph
 from torchtts.nn.aligner import Aligner
 from torchtts.nn.weights import restore
@@ -58,10 +58,9 @@ def cepstra(wave: Tensor) -> Tensor:
 def is_speech(static: Tensor) -> Tensor:
     """(frames,) true well above the noise, and in the brief dips between."""
     # Halfway between the emphasised spectrum, in which hiss is loud, and the plain one, in which fricatives are faint.
-    bands = torch.arange(BANDS) + 0.5
-    cosines = (2 / BANDS) ** 0.5 * torch.cos(math.pi / BANDS * torch.arange(static.shape[1])[:, None] * bands)
-    cosines[0] /= 2**0.5
-    level = (10 / math.log(10)) * (static @ cosines - 1.5 * bands.log()).logsumexp(1)
+    bands = torch.arange(BANDS)
+    log_power = static @ band_cosines(bands, BANDS, static.shape[1])
+    level = (10 / math.log(10)) * (log_power - 1.5 * (bands + 0.5).log()).logsumexp(1)
     quiet, loud = level.quantile(0.15), level.quantile(0.95)
     # Noise that comes and goes is told by its holding a low level for longer than any phone.
     highest, lowest = _highest(level, 30), -_highest(-level, 30)

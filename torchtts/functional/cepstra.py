@@ -1,11 +1,14 @@
 """Short-time spectral features."""
 
+import math
 from functools import cache
 
 import torch
 from torch import Tensor
 
 from torchtts.functional.filters import fft_size
+
+_LOWEST_HERTZ, _HIGHEST_SHARE = 50.0, 0.475
 
 
 def frames(wave: Tensor, size: int, hop: int) -> Tensor:
@@ -28,6 +31,18 @@ def mfcc(wave: Tensor, sample_rate: int, hop: int, size: int, count: int = 13, b
     spectrum = torch.fft.rfft(windowed, points)
     filters, cosines = (matrix.to(wave.device) for matrix in _mel_matrices(sample_rate, points, bands, count))
     return ((spectrum.real.square() + spectrum.imag.square()) @ filters + 1e-6).log() @ cosines
+
+
+def mel_bands(hertz: Tensor, sample_rate: int, bands: int) -> Tensor:
+    """Where `hertz` lies among the bands of `mfcc`, from 0 at the centre of the first to that of the last."""
+    low, high = (math.log1p(edge / 700) for edge in (_LOWEST_HERTZ, _HIGHEST_SHARE * sample_rate))
+    return (((hertz / 700).log1p() - low) * ((bands + 1) / (high - low)) - 1).clamp(0, bands - 1)
+
+
+def band_cosines(places: Tensor, bands: int, count: int) -> Tensor:
+    """(count, points), which turns mel cepstra back into log power at `places` (points,) among the bands."""
+    orders = torch.arange(count, device=places.device)[:, None]
+    return torch.cos(math.pi / bands * orders * (places + 0.5)) * ((1 + (orders > 0)) / bands).sqrt()
 
 
 def loudness_cepstra(wave: Tensor, sample_rate: int, centres: Tensor, count: int) -> Tensor:
@@ -65,5 +80,5 @@ def _mel_matrices(sample_rate: int, points: int, bands: int, count: int) -> tupl
     from torchaudio.functional import create_dct, melscale_fbanks
 
     with torch.device("cpu"), torch.inference_mode(False):
-        filters = melscale_fbanks(points // 2 + 1, 50.0, 0.475 * sample_rate, bands, sample_rate)
+        filters = melscale_fbanks(points // 2 + 1, _LOWEST_HERTZ, _HIGHEST_SHARE * sample_rate, bands, sample_rate)
         return filters, create_dct(count, bands, "ortho")

@@ -77,6 +77,8 @@ class Phrasing:
 
     def _pronounce(self, word: Word) -> Pronunciation:
         """The speaker's habit, unless it drops a sound or the word stands out."""
+        if word.text == "and" and word.origin == "dictionary":
+            return ("AE1", "N", "D")  # Without its stop, it is heard as "in" even after a break.
         habit = tuple(self.pronunciations.get(f"{word.text} {' '.join(word.phones)}", "").split())
         is_plain = word.origin == "dictionary" and word.accent != 2 and not word.boundary
         return habit if is_plain and len(habit) >= len(word.phones) else word.phones

@@ -18,6 +18,7 @@ from torchtts.selection.inventory import EDGE_F0, Selection
 from torchtts.waveform.cycles import Cycles, lay_out, repeat, spread_steps
 from torchtts.waveform.fusing import Fusion, periods, phase_lags
 from torchtts.waveform.rendered import Rendered, pause_gaps, place
+from torchtts.waveform.shaping import Shaping
 
 _RISE_SLACK = SEMITONE
 _DRIFT_REACH = 6  # Quarters of a phone.
@@ -34,6 +35,7 @@ class Concatenation:
         tolerance: the factor by which a unit may be shorter or longer than its target without any change.
         smoothing: cycles on each side of a join over which a step in F0 is spread.
         phase: whether the two sides of a join are brought into phase.
+        shaping: a last filter, for targets that hold a mixture.
     """
 
     drift: float = 0.0
@@ -43,6 +45,7 @@ class Concatenation:
     smoothing: int = 0
     phase: bool = True
     fusion: Fusion = Fusion()
+    shaping: Shaping | None = None
 
     def __call__(self, parts: Parts, targets: Targets, selection: Selection | None) -> Rendered:
         assert selection is not None
@@ -77,7 +80,8 @@ class Concatenation:
         tally = tally.new_zeros(targets.phone.numel(), 3).index_add(0, cycles.half, tally).view(*targets.phone.shape, 3)
         gaps = pause_gaps(targets, tally[..., 0], parts.sample_rate)
         audio = place(wave, lengths, gain / 32768, cycles.of(gaps.flatten().cumsum(0).view_as(gaps) - gaps), gaps.sum())
-        return Rendered(audio, tally[..., 0] + gaps, weights, tally[..., 1:])
+        rendered = Rendered(audio, tally[..., 0] + gaps, weights, tally[..., 1:])
+        return self.shaping(parts, targets, selection, rendered) if self.shaping else rendered
 
     def _pitch_change(self, parts: Parts, targets: Targets, selection: Selection, cycles: Cycles) -> Tensor:
         """(cycles,) in log F0."""
