@@ -9,6 +9,7 @@ from tests.helpers import embedded_takes
 from torchtts import Error
 from torchtts.corpus.audio import condition, read_audio
 from torchtts.corpus.check import check
+from torchtts.corpus.edits import Edits
 from torchtts.corpus.layouts import read_corpus
 from torchtts.corpus.prompts import Cover, built_in_script, carrier_phrases, spoken_seconds
 from torchtts.functional.filters import resample
@@ -161,3 +162,14 @@ def test_a_title_row_is_reported_and_does_not_shift_what_is_held_out(corpus):
     (corpus / "metadata.csv").write_text("My recordings|\na01|One.\na02|Two.\n")
     found = read_corpus(corpus).holding_out(2)
     assert [r.held_out for r in found.recordings[:2]] == [False, True] and "metadata.csv, line 1" in found.skipped
+
+
+@pytest.mark.parametrize(
+    "stored",
+    ['{"excluded": "a01"}', '{"excluded": [1]}', '{"texts": {"a01": 5}}', '{"texts": []}', '{"banned": {"a": [1, 2]}}'],
+)
+def test_edits_of_the_wrong_shape_are_refused(stored, tmp_path):
+    Edits.path(tmp_path).parent.mkdir()
+    Edits.path(tmp_path).write_text(stored)
+    with pytest.raises(Error, match="edits.json is damaged"):
+        Edits.load(tmp_path)

@@ -1,6 +1,7 @@
 """What a user has changed by hand. It lives in the corpus's `corrections` folder, which builds only read."""
 
 import json
+import math
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
@@ -35,12 +36,23 @@ class Edits:
             if stored.pop("format", FORMAT) > FORMAT:
                 raise Error(f"{path} was written by a newer torchtts. Upgrade to use it.")
             edits = cls(**stored)
+            if not isinstance(edits.excluded, list):
+                raise ValueError('"excluded" must be a list of ids')
+            if not all(isinstance(text, str) for text in (*edits.excluded, *edits.texts.values())):
+                raise ValueError("ids and transcripts must be in quotation marks")
             spans = [*edits.cuts.values(), *(span for spans in edits.banned.values() for span in spans)]
-            if not all(0 <= start < end for start, end in spans):
-                raise ValueError("a span must start before it ends")
+            if wrong := [span for span in spans if not _is_span(span)]:
+                raise ValueError(f"{json.dumps(wrong[0])} is not a start and a later end in seconds, as [0.5, 0.75] is")
         except (ValueError, TypeError, AttributeError) as error:
             raise Error(f"{path} is damaged: {error}. Mend or remove it.") from None
         return edits
 
     def save(self, corpus: Path) -> None:
         write_durably(self.path(corpus), json.dumps({"format": FORMAT, **asdict(self)}, indent=1).encode())
+
+
+def _is_span(span: object) -> bool:
+    match span:
+        case [int() | float() as start, int() | float() as end]:
+            return 0 <= start < end < math.inf
+    return False
