@@ -159,3 +159,20 @@ def test_wyoming_speaks_streamed_text_once_and_before_it_ends(ports, voice):
         audio_of(converse(ports, [*chunks, Synthesize(LONG), SynthesizeStop()], "synthesize-stopped")),
         voice.synthesize(LONG),
     )
+
+
+def test_clients_that_ask_again_one_after_another_still_share_a_batch(voice, monkeypatch):
+    monkeypatch.setattr(batching, "_TURNAROUND", 0.5)
+    monkeypatch.setattr(batching, "thread_count", lambda: 1)
+    batcher = batching.Batcher({"voice": voice})
+
+    async def client(delay):
+        for _ in range(2):
+            assert len([audio async for audio, _ in batcher.speak(voice, "Go on.")]) == 1
+            await asyncio.sleep(delay)
+
+    async def clients():
+        await asyncio.gather(*(client(0.02 * number) for number in range(4)))
+
+    asyncio.run(clients())
+    assert batcher.batches == 2

@@ -17,9 +17,13 @@ _MOST = 4  # Beyond this the interpreter's lock is the limit, and torchrun serve
 _making = threading.Lock()
 
 
+def thread_count() -> int:
+    return min(torch.get_num_threads(), _MOST)
+
+
 def in_threads(work: Callable[[Item], Result], items: Sequence[Item], step: str = "") -> list[Result]:
     """`work` on each item, on as many threads as torch may use. A `step` gets a progress bar."""
-    count = min(torch.get_num_threads(), _MOST)
+    count = thread_count()
     mapped = map if count == 1 or len(items) < 2 else serial_threads(count).map
     results = mapped(work, items)
     return [next(results) for _ in (progress(items, step) if step else items)]

@@ -12,11 +12,13 @@ from torch import Tensor
 
 from torchtts.errors import Error
 from torchtts.text.sentences import Draft
-from torchtts.threads import serial_threads
+from torchtts.threads import serial_threads, thread_count
 from torchtts.voice import Request, Voice, growing_groups, styled
 
 LONGEST_TEXT = 20_000
 MOST_REQUESTS = 128
+_WORTH_A_THREAD = 16  # Requests.
+_TURNAROUND = 0.008  # Seconds to send a reply and read the next request.
 # Clients written for OpenAI ask for these.
 _OPENAI_VOICES = "alloy ash ballad cedar coral echo fable marin nova onyx sage shimmer verse default".split()
 
@@ -34,14 +36,15 @@ class _Job:
 
 
 class Batcher:
-    """One thread speaks. Each request hands it a few sentences at a time, and only when its client has taken the
-    last ones, so a slow or departed client costs nothing."""
+    """A free thread speaks its share of what is waiting. A request hands in a few sentences at a time, and only when its
+    client has taken the last ones, so a slow or departed client costs nothing."""
 
     def __init__(self, voices: Mapping[str, Voice]) -> None:
         self.voices, self.active, self.batches = voices, 0, 0
         self._waiting: list[_Job] = []
-        self._thread = serial_threads(1)  # The other cores are left to the requests.
-        self._worker: asyncio.Task[None] | None = None
+        self._most_workers = thread_count()
+        self._threads = serial_threads(self._most_workers)
+        self._workers: list[asyncio.Task[None]] = []
 
     def voice(self, name: str | None) -> Voice:
         if name and name in self.voices:
@@ -77,25 +80,34 @@ class Batcher:
                 job = _Job(voice, shared, group, asyncio.get_running_loop().create_future())
                 group = next(groups, None)
                 self._waiting.append(job)
-                if self._worker is None or self._worker.done():
-                    self._worker = asyncio.create_task(self._work())
+                self._workers = [worker for worker in self._workers if not worker.done()]
+                if len(self._workers) < self._most_workers:
+                    self._workers.append(asyncio.create_task(self._work()))
                 yield await job.result, group is None
 
     async def _work(self) -> None:
+        await asyncio.sleep(0.002)  # Lets requests that have already arrived join.
         while self._waiting:
-            await asyncio.sleep(0.002)  # Lets requests that have already arrived join.
+            count = max(_WORTH_A_THREAD, len(self._waiting) // self._most_workers)
+            taken, self._waiting = self._waiting[:count], self._waiting[count:]
             batches = defaultdict(list)
-            for job in self._waiting:
+            for job in taken:
                 if not job.result.done():
                     batches[id(job.voice), id(job.request.method), job.request.sample_rate].append(job)
-            self._waiting = []
             for jobs in batches.values():
                 await self._finish(jobs)
+            await self._linger(len(taken))
+
+    async def _linger(self, answered: int) -> None:
+        """Clients that were answered together often ask again. Starting with the first would waste a batch on it."""
+        for _ in range(answered):
+            if len(self._waiting) < answered:
+                await asyncio.sleep(_TURNAROUND)
 
     async def _finish(self, jobs: list[_Job]) -> None:
         self.batches += 1
         try:
-            waves = await asyncio.get_running_loop().run_in_executor(self._thread, _speak, jobs)
+            waves = await asyncio.get_running_loop().run_in_executor(self._threads, _speak, jobs)
         except Exception as error:
             if len(jobs) > 1:  # One request's fault must not be the others'.
                 for job in jobs:
