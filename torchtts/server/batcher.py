@@ -36,8 +36,8 @@ class _Job:
 
 
 class Batcher:
-    """A free thread speaks its share of what is waiting. A request hands in a few sentences at a time, and only when its
-    client has taken the last ones, so a slow or departed client costs nothing."""
+    """A free thread speaks its share of what is waiting. A request hands in a few sentences at a time, and only when
+    its client has taken the last ones, so a slow or departed client costs nothing."""
 
     def __init__(self, voices: Mapping[str, Voice]) -> None:
         self.voices, self.active, self.batches = voices, 0, 0
