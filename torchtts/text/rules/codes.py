@@ -1,14 +1,14 @@
-"""Numbers that are names: telephones, versions, house and room numbers, postcodes."""
+"""Numbers that are names: telephones, versions, serial, house and room numbers."""
 
 import re
 
 from torchtts.text.numerals import decimal, digits, year
 from torchtts.text.rules.base import END, TABLES, Match, after, any_of, before, rule, word_before, word_set
+from torchtts.text.rules.places import POINTS, STATES
+from torchtts.text.rules.words import read_identifier
 
-_STATES = dict(entry.split(":") for entry in word_set("states"))
 _NUMBERED = word_set("numbered")
 _STREET = any_of([*TABLES["streets"], *(name.title() for name in word_set("street_names"))])
-_POINTS = {"N": "north", "S": "south", "E": "east", "W": "west"}
 _ON_A_STREET = rf"\s+(?:(?:[A-Z][a-z]*\.?|\d+(?:st|nd|rd|th))\s+){{1,3}}{_STREET}{END}"
 
 
@@ -42,7 +42,7 @@ def labelled(match: Match) -> str | None:
     previous = word_before(match).lower().rstrip(".")
     if previous in ("call", "dial", "ext", "extension") or re.search(r"(?i)\b(pin|code|zip)( is|:)? $", before(match)):
         return digits(match[0])
-    if len(match[0]) == 5 and previous.upper() in _STATES and word_before(match).isupper():
+    if len(match[0]) == 5 and previous.upper() in STATES and word_before(match).isupper():
         return digits(match[0])
     on_street = re.match(_ON_A_STREET, after(match, 80))
     is_named = previous in _NUMBERED or on_street
@@ -61,18 +61,22 @@ def version(match: Match) -> str | None:
     return ("version " if match[1] else "") + " point ".join("X" if part == "x" else decimal(part) for part in parts)
 
 
-@rule(rf"(?<=[a-z], )({any_of(_STATES)}){END}(?=\s+\d{{5}}|[.,;)]|$)")
-def state(match: Match) -> str | None:
-    zipped = re.match(r"\s+\d", after(match))
-    placed = re.search(r"\b(in|to|from|of|near|at|\w+,) ([A-Z][a-z]+ ?){1,3}, $", before(match, 60))
-    return _STATES[match[1]].replace("-", " ") if zipped or (placed and match[1] not in ("OK", "MD")) else None
+@rule(rf"(?:(?<=[A-Z]{{2}}-)|(?<=#[A-Z]-))\d{{1,12}}(?:-\d{{1,12}}){{0,5}}{END}(?![.,]\d)")
+def serial(match: Match) -> str:
+    """After a prefix, as in CVE-2024-12345, a hyphen marks no range."""
+    return read_identifier(match[0])
+
+
+@rule(rf"(480|576|720|1080|1440|2160)([pi]){END}")
+def resolution(match: Match) -> str:
+    return f"{year(int(match[1])) if match[1] != '1080' else 'ten eighty'} {match[2].upper()}"
 
 
 @rule(rf"(?<=\d )([NSEW])\.?(?={_ON_A_STREET})|(?<=[a-z.] )([NS])([EW]){END}")
 def compass_point(match: Match) -> str | None:
     if match[1]:
-        return _POINTS[match[1]]
-    return _POINTS[match[2]] + _POINTS[match[3]] if re.search(rf"{_STREET}\.? $", before(match)) else None
+        return POINTS[match[1]]
+    return POINTS[match[2]] + POINTS[match[3]] if re.search(rf"{_STREET}\.? $", before(match)) else None
 
 
-RULES = (telephone, telephone_with_a_name, flat, labelled, version, state)
+RULES = (serial, telephone, telephone_with_a_name, flat, resolution, labelled, version)

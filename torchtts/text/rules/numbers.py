@@ -40,6 +40,11 @@ def ordinal_number(match: Match) -> str | None:
     return ordinal(int(bare)) + match[2] if len(bare) < 16 else None
 
 
+@rule(rf"(\d{{1,3}}/\d{{1,4}})(?:nd|rd|th)s?{END}")
+def ordinal_fraction(match: Match) -> str:
+    return read_amount(match[1])
+
+
 @rule(rf"(\d{{1,4}})s{END}")
 def plural_number(match: Match) -> str:
     return plural(year(int(match[1]))).removeprefix("one " if match[1] in ("100", "1000") else "")
@@ -113,6 +118,7 @@ def roman_numeral(match: Match) -> str | None:
 
 RULES = (
     ordinal_number,
+    ordinal_fraction,
     plural_number,
     scientific,
     times,

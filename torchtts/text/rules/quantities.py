@@ -32,7 +32,7 @@ def _describes_noun(match: Match) -> bool:
     following = word_after(match)
     article = re.search(r"\b(an?|the|this|his|her|their|its|our|my|your)\s+$", before(match), re.IGNORECASE)
     is_pack_size = re.search(r"\d \($", before(match)) and re.match(r"\.?\) [a-z]", after(match))  # 1 (14 oz) can
-    return bool(is_pack_size or (article and following.isalpha() and following.lower() not in _NOT_NOUNS))
+    return bool(is_pack_size or (article and following[:1].isalpha() and following.lower() not in _NOT_NOUNS))
 
 
 def _scale(written: str | None) -> str:
@@ -111,6 +111,18 @@ def measure(match: Match) -> str | None:
     return f"{read_sign(match['sign'])} {lower} {spoken} {name}{_per(match)}"
 
 
+@rule(rf"(?P<sign>{SIGN})?(?P<amount>\d{{1,3}}(?:\.\d)?) ?(?P<scale>[CF]){END}(?![-+#']|\.[A-Z ]\.?[A-Z])")
+def temperature(match: Match) -> str | None:
+    """Without its degree sign it could be a seat or a flat, so it needs a sign, a decimal or a cue."""
+    cued = re.search(
+        r"(?i)\b(oven|heat|preheat|bake|roast|cook|fever|temperatures?|highs?|lows?)\b|\d ?[CF]\W+$", before(match)
+    )
+    if not (cued or match["sign"] or "." in match["amount"] or re.match(r"\s?[/(]\d+ ?[CF]\b", after(match))):
+        return None
+    name = unit_name(_UNITS["°" + match["scale"]], many=match["amount"] != "1")
+    return f"{read_sign(match['sign'])} {decimal(match['amount'])} {name}"
+
+
 @rule(rf"({DECIMAL})(k|K|M|bn|B(?=\s+[a-z])){END}")
 def scaled(match: Match) -> str | None:
     if match[2] in "KB" and len(match[1]) == 1:  # 4K television, seat 2B
@@ -126,4 +138,4 @@ def duration(match: Match) -> str:
     )
 
 
-RULES = (sign_first, sign_last, height, duration, measure, scaled)
+RULES = (sign_first, sign_last, height, duration, measure, temperature, scaled)

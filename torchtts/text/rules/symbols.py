@@ -2,9 +2,10 @@
 
 import re
 
-from torchtts.text.rules.base import TABLES, Match, after, any_of, before, rule
+from torchtts.text.rules.base import END, TABLES, Match, after, any_of, before, rule
 
 _SYMBOLS = TABLES["symbols"]
+_PERIODS = "second|minute|hour|day|night|week|month|year|person"
 _BETWEEN_NUMBERS = {
     "<": "is less than",
     ">": "is greater than",
@@ -19,7 +20,14 @@ def symbol(match: Match) -> str | None:
     return None if before(match).endswith("=") and match[0][0] == "=" else str(_SYMBOLS[match[0]])
 
 
-@rule(r"#(?=\d)")
+@rule(rf"(?<=[a-z])/({_PERIODS}){END}")
+def each_period(match: Match) -> str | None:
+    """As in "7 days/week", and not "day/week/month"."""
+    is_counted = re.search(r"\d ?[a-z]+$", before(match)) and not after(match).startswith("/")
+    return f"per {match[1]}" if is_counted else None
+
+
+@rule(r"#(?=\d|[A-Z]-\d)")
 def number_sign(match: Match) -> str:
     return "" if re.search(r"(?i)\b(no|apt|number|suite|ste)\.? $", before(match)) else "number"
 
@@ -45,4 +53,4 @@ def stars(match: Match) -> str:
     return "star" if re.search(r"(?<![\d.])1 ?$", before(match)) else "stars"
 
 
-RULES = (small_power, stars, symbol, number_sign, operator)
+RULES = (small_power, stars, symbol, each_period, number_sign, operator)

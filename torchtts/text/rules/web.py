@@ -44,7 +44,7 @@ def path(match: Match) -> str:
     return read_address(match[0])
 
 
-@rule(r"(?<!\w)([@#])([A-Za-z]\w{0,63})")
+@rule(r"(?<!\w)(?!#[A-Z]-\d)([@#])([A-Za-z]\w{0,63})")
 def handle(match: Match) -> str:
     return ("at " if match[1] == "@" else "hashtag ") + " ".join(map(read_identifier, match[2].split("_")))
 
