@@ -18,7 +18,7 @@ from torchtts.text.rules.base import (
 
 _TITLES, _STREETS, _LABELS, _GENERAL = (TABLES[name] for name in ("titles", "streets", "labels", "abbreviations"))
 _STARTERS = word_set("sentence_starters")
-_ALWAYS_TITLES = ("Mr", "Mrs", "Ms", "Dr", "Prof", "Messrs")
+_ALWAYS_TITLES = ("Mr", "Mrs", "Ms", "Dr", "Prof", "Messrs", "Sgt", "Capt", "Cmdr")
 
 
 def _name_follows(match: Match) -> bool:
@@ -40,7 +40,9 @@ def street(match: Match) -> str | None:
 def title(match: Match) -> str | None:
     name = match[1].title()
     if match[1] == name:
-        is_title = name in _ALWAYS_TITLES or (_name_follows(match) and (match[2] or name not in ("Hon", "Sen", "Gen")))
+        is_title = name in _ALWAYS_TITLES or (
+            _name_follows(match) and (match[2] or name not in ("Hon", "Sen", "Gen", "Sec"))
+        )
     else:
         is_title = name in ("Mr", "Mrs") or (name in (*_ALWAYS_TITLES, "St") and match[2] and _name_follows(match))
     return str(_TITLES[name]) if is_title else None

@@ -79,6 +79,21 @@ def day_then_month(match: Match) -> str | None:
     return f"{spoken} {year(int(match['year'])) if match['year'] else ''}" if _is_month(match) else None
 
 
+@rule(rf"({_FULL}|{_SHORT})\.?{DASH}({_FULL}|{_SHORT}){END}(?:\.(?=,?\s+[\da-z]))?")
+def month_range(match: Match) -> str:
+    return f"{month_name(match[1])} to {month_name(match[2])}"
+
+
+@rule(rf"(?:(?<=day)|(?<=noon)){DASH}(?={_WEEKDAY}{END}|\d\d?(?::\d\d)?\s?{_HALF})|(?<=[\dm.]){DASH}(?=noon|midnight)")
+def until(match: Match) -> str:
+    return "to"
+
+
+@rule(r"(?:(?<=GMT)|(?<=UTC))[-−–](?=\d)")
+def behind_greenwich(match: Match) -> str:
+    return "minus"
+
+
 @rule(rf"({_SHORT})(?:\.(?=,?\s+[\da-z])|(?<!Jan)(?<!Mar){END}\.?|(?=\s+\d))")
 def short_month(match: Match) -> str:
     return month_name(match[1])
@@ -136,6 +151,6 @@ def time_of_day(match: Match) -> str | None:
 
 
 RULES = (
-    year_first, year_last, without_year, month_then_day, day_then_month, short_month, weekday, decade, short_year,
-    era, with_seconds, time_range, time_of_day,
+    year_first, year_last, without_year, month_then_day, day_then_month, month_range, until, behind_greenwich,
+    short_month, weekday, decade, short_year, era, with_seconds, time_range, time_of_day,
 )  # fmt: skip

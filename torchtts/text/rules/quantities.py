@@ -6,12 +6,14 @@ from torchtts.text.numerals import DECIMAL, cardinal, decimal
 from torchtts.text.rules.base import DASH, END, TABLES, Match, after, any_of, before, rule, word_after, word_set
 from torchtts.text.rules.numbers import AMOUNT, SIGN, link, read_amount, read_sign
 
-_UNITS, _CURRENCIES = TABLES["units"], TABLES["currencies"]
+_UNITS, _CURRENCIES = dict(TABLES["units"]), TABLES["currencies"]
+_UNITS |= {case(unit): _UNITS[unit] for unit in word_set("units_in_any_case") for case in (str.upper, str.title)}
 _SCALES = {"k": "thousand", "m": "million", "mn": "million", "mm": "million", "b": "billion", "bn": "billion"}
 _SCALES |= {"t": "trillion", "tn": "trillion"}
-_SCALE = rf"(?i:[\s-]?(?:thousand|million|billion|trillion|lakh|crore)|{any_of(_SCALES)}|\s(?:bn|mn)){END}"
+_SCALE = rf"(?i:[\s-]?(?:thousand|million|billion|trillion|lakh|crore)|{any_of(_SCALES)}|\s(?:bn|mn|tn)){END}"
 _CURRENCY = any_of(_CURRENCIES)
 _PER = rf"(?:/(?P<per>{any_of(_UNITS)}|[a-z]{{3,12}})(?P<per_power>[²³])?{END})?"
+_PACKS = ("cans", "tins", "jars", "packs", "packets", "bags", "bottles", "boxes")
 _NOT_NOUNS = word_set("function_words") | word_set("sentence_starters") | {"each", "per", "more", "less", "off", "ago"}
 
 
@@ -32,7 +34,10 @@ def _describes_noun(match: Match) -> bool:
     following = word_after(match)
     article = re.search(r"\b(an?|the|this|his|her|their|its|our|my|your)\s+$", before(match), re.IGNORECASE)
     is_pack_size = re.search(r"\d \($", before(match)) and re.match(r"\.?\) [a-z]", after(match))  # 1 (14 oz) can
-    return bool(is_pack_size or (article and following[:1].isalpha() and following.lower() not in _NOT_NOUNS))
+    is_multipack = re.search(r"\d ?[x×] ?$", before(match)) and following in _PACKS  # 2 x 400g tins
+    return bool(
+        is_pack_size or is_multipack or (article and following[:1].isalpha() and following.lower() not in _NOT_NOUNS)
+    )
 
 
 def _scale(written: str | None) -> str:

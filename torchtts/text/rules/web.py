@@ -9,7 +9,7 @@ _MARKS = {
     ".": "dot", "/": "slash", "\\": "backslash", "-": "dash", "_": "underscore", "@": "at", ":": "colon",
     "?": "question mark", "=": "equals", "&": "and", "#": "hash", "%": "percent", "+": "plus", "~": "tilde",
 }  # fmt: skip
-_SPELLED = {"edu", "io", "ai", "uk", "us", "de", "ca", "au", "eu", "py", "usr", "api", "id", "ini", "exe"}
+_SPELLED = {"edu", "io", "ai", "uk", "us", "de", "ca", "au", "eu", "py", "rs", "usr", "api", "id", "ini", "exe"}
 _PATH = r"[\w./?=&#%+~:@-]{0,2000}[\w/]"
 _ENDING = any_of(word_set("domains") | word_set("file_types"))
 _NAME = r"[A-Za-z0-9_][\w-]{0,63}"
