@@ -13,8 +13,10 @@ from benchmarks.controls import voiced_f0
 from tests.helpers import embedded_takes
 from torchtts import synthesis
 from torchtts.evaluation.likeness import compare
+from torchtts.functional.filters import band_pass
 from torchtts.interchange import read_utterance, to_json, to_xml
 from torchtts.methods import METHODS, tuned
+from torchtts.waveform.vocoder import Vocoder
 
 SENTENCE = "The ferry leaves the harbor just before the sun comes up."
 TEXTS = [SENTENCE, "No.", "", "Is it raining, or was that the sea? We never knew."]
@@ -45,6 +47,16 @@ def test_speech_resembles_the_held_out_recording_of_its_text_more_than_another(v
         for take in (first, second)
     )
     assert right < 0.75 * wrong
+
+
+def test_the_vocoder_is_periodic_only_in_its_lower_band():
+    speed, voiced = torch.full((1, 200), 1 / 64).double(), torch.ones(1, 200, dtype=torch.bool)
+    wave = Vocoder()._excitation(speed, voiced, 80, 16_000).flatten()
+    low, high = band_pass(wave, 16_000, high=1500), band_pass(wave, 16_000, low=4000)
+    assert [float(torch.cosine_similarity(band[64:], band[:-64], 0)) for band in (low, high)] == pytest.approx(
+        [1, 0], abs=0.05
+    )
+    assert float(wave.square().mean()) == pytest.approx(1, abs=0.1)
 
 
 @every_method

@@ -1,4 +1,4 @@
-"""Speech from a trajectory alone: pulses or noise through the MLSA filter (CMU 2.2)."""
+"""Speech from a trajectory alone: pulses and noise through the MLSA filter (CMU 2.2)."""
 
 from dataclasses import dataclass
 
@@ -7,6 +7,7 @@ from torch import Tensor
 from torch.nn.functional import pad
 
 from torchtts.functional import ragged
+from torchtts.functional.filters import band_pass
 from torchtts.functional.mel_cepstrum import mlsa_filter, post_filter, warping
 from torchtts.parts import Parts
 from torchtts.prosody.script import halves
@@ -18,9 +19,15 @@ from torchtts.waveform.rendered import Rendered, pause_gaps, place
 
 @dataclass(frozen=True)
 class Vocoder:
-    """`post_filter` deepens the formants; 0 turns it off."""
+    """Excite the filter of each frame.
+
+    Attributes:
+        post_filter: deepens the formants; 0 turns it off.
+        harmonics: in Hz. Above it, voiced frames have noise in place of pulses, whose buzz masks consonants.
+    """
 
     post_filter: float = 0.2
+    harmonics: float = 2500.0
 
     def __call__(self, parts: Parts, targets: Targets, selection: Selection | None) -> Rendered:
         assert targets.frames is not None
@@ -33,7 +40,8 @@ class Vocoder:
         # Rounding errors must not move a pulse.
         semitones = (frames[..., FRAME_F0] / SEMITONE * 16).round() / 16 + halves(script.pitch).gather(1, half)
         cycles_a_sample = (semitones * SEMITONE).double().exp() / parts.sample_rate
-        excitation = _excitation(cycles_a_sample, frames[..., FRAME_VOICED] > 0.5, hop) * within[..., None]
+        voiced = (frames[..., FRAME_VOICED] > 0.5) & within
+        excitation = self._excitation(cycles_a_sample, voiced, hop, parts.sample_rate) * within[..., None]
         alpha = warping(parts.sample_rate)
         cepstra = post_filter(frames[..., MEL_CEPSTRA], self.post_filter, alpha)
         wave = mlsa_filter(excitation, cepstra, alpha, 1 << (5 * hop).bit_length()).view_as(excitation)[within]
@@ -43,6 +51,17 @@ class Vocoder:
         delay = (gaps.flatten().cumsum(0).view_as(gaps) - gaps).gather(1, half)[within]
         audio = place(wave.flatten(), torch.full_like(delay, hop), gain[within], delay, gaps.sum())
         return Rendered(audio, counts * hop + gaps)
+
+    def _excitation(self, cycles_a_sample: Tensor, voiced: Tensor, hop: int, sample_rate: int) -> Tensor:
+        """(batch, frames, hop) of about unit power. Both tensors are (batch, frames)."""
+        device, speed = voiced.device, cycles_a_sample.clamp(1e-4, 0.2)[..., None].expand(-1, -1, hop)
+        phase = speed.flatten(1).cumsum(1)
+        pulses = (phase.floor() > pad(phase, (1, -1)).floor()).view_as(speed) * speed.rsqrt().float()
+        low = band_pass((pulses * voiced[..., None]).flatten(1), sample_rate, high=self.harmonics).view_as(pulses)
+        noise = torch.randn(1 << 15, generator=torch.Generator(device).manual_seed(0), device=device)
+        places = torch.arange(phase.shape[1], device=device).view(-1, hop) % len(noise)
+        high = band_pass(noise, sample_rate, low=self.harmonics)
+        return torch.where(voiced[..., None], low + high[places], noise[places])
 
 
 def _retime(targets: Targets) -> tuple[Tensor, Tensor, Tensor]:
@@ -60,13 +79,3 @@ def _retime(targets: Targets) -> tuple[Tensor, Tensor, Tensor]:
     share = (step - (ends - counts).gather(1, half) + 0.5) / counts.gather(1, half).clamp(min=1)
     source = (own.cumsum(1) - own).gather(1, half) + (share * own.gather(1, half)).long()
     return counts, half, source.clamp(max=targets.frames.shape[1] - 1)
-
-
-def _excitation(cycles_a_sample: Tensor, voiced: Tensor, hop: int) -> Tensor:
-    """Pulses or noise of unit power, (batch, frames, hop). Both inputs are (batch, frames)."""
-    device, speed = voiced.device, cycles_a_sample.clamp(1e-4, 0.2)[..., None].expand(-1, -1, hop)
-    phase = speed.flatten(1).cumsum(1)
-    pulses = (phase.floor() > pad(phase, (1, -1)).floor()).view_as(speed) * speed.rsqrt().float()
-    noise = torch.randn(1 << 15, generator=torch.Generator(device).manual_seed(0), device=device)
-    noise = noise[torch.arange(phase.shape[1], device=device) % len(noise)].view(-1, hop)
-    return torch.where(voiced[..., None], pulses, noise)
