@@ -6,8 +6,10 @@ from torchtts.text.numerals import DECIMAL, cardinal, decimal
 from torchtts.text.rules.base import DASH, END, TABLES, Match, after, any_of, before, rule, word_after, word_set
 from torchtts.text.rules.numbers import AMOUNT, SIGN, link, read_amount, read_sign
 
-_UNITS, _CURRENCIES = dict(TABLES["units"]), TABLES["currencies"]
-_UNITS |= {case(unit): _UNITS[unit] for unit in word_set("units_in_any_case") for case in (str.upper, str.title)}
+_UNITS, _CURRENCIES = TABLES["units"], TABLES["currencies"]
+_UNITS = _UNITS | {
+    case(unit): _UNITS[unit] for unit in word_set("units_in_any_case") for case in (str.upper, str.title)
+}
 _SCALES = {"k": "thousand", "m": "million", "mn": "million", "mm": "million", "b": "billion", "bn": "billion"}
 _SCALES |= {"t": "trillion", "tn": "trillion"}
 _SCALE = rf"(?i:[\s-]?(?:thousand|million|billion|trillion|lakh|crore)|{any_of(_SCALES)}|\s(?:bn|mn|tn)){END}"
