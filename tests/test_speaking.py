@@ -232,6 +232,26 @@ def test_threads_share_a_voice(voice):
     )
 
 
+@pytest.fixture
+def two_threads():
+    before = torch.get_num_threads()
+    torch.set_num_threads(2)
+    yield
+    torch.set_num_threads(before)
+
+
+def test_a_stream_does_not_use_torch_s_own_threads(voice, two_threads, monkeypatch):
+    counts, speak = [], synthesis.speak_bucket
+    monkeypatch.setattr(synthesis, "speak_bucket", lambda *a: counts.append(torch.get_num_threads()) or speak(*a))
+    list(voice.stream("One. Two."))
+    assert counts == [1, 1]
+
+
+def test_two_threads_always_give_the_same_samples(voice, two_threads):
+    first, *others = (voice.synthesize(TEXTS[-1]).audio for _ in range(8))
+    assert all(torch.equal(first, other) for other in others)
+
+
 def test_speech_shows_itself(voice):
     speech = voice.synthesize("It is $2.")
     assert speech._repr_html_().startswith("<audio")

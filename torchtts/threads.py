@@ -29,6 +29,12 @@ def in_threads(work: Callable[[Item], Result], items: Sequence[Item], step: str 
     return [next(results) for _ in (progress(items, step) if step else items)]
 
 
+def serially(work: Callable[[], Result]) -> Result:
+    """`work` without torch's own threads, which wait for each other at every operation when a core is busy."""
+    count = thread_count()
+    return work() if count == 1 else serial_threads(count).submit(work).result()
+
+
 def serial_threads(count: int) -> ThreadPoolExecutor:
     """A shared pool of threads in which torch runs serially."""
     with _making:

@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import islice
 from numbers import Real
 from pathlib import Path
@@ -25,7 +26,7 @@ from torchtts.text.frontend import complete
 from torchtts.text.lexicon import Lexicon
 from torchtts.text.reading import read
 from torchtts.text.sentences import Draft
-from torchtts.threads import in_threads
+from torchtts.threads import in_threads, serially
 from torchtts.utterance import Sentence, Style, Utterance
 
 _STREAMED_PHONES, _LETTERS_A_SHARE = 500, 2000
@@ -194,7 +195,8 @@ class Voice:
     def _stream(self, drafts: Iterator[Draft], request: Request) -> Iterator[Speech]:
         start = 0
         for group in growing_groups(drafts):
-            for piece in self._pieces(group, request):
+            work = partial(self._pieces, group, request)
+            for piece in serially(work) if self.device.type == "cpu" else work():
                 yield self._speech([piece], request, start)
                 start += len(piece.audio)
 

@@ -42,6 +42,15 @@ def rows(table: Tensor, index: Tensor) -> Tensor:
     return table.index_select(0, index.reshape(-1)).view(*index.shape, *table.shape[1:])
 
 
+def add_at(total: Tensor, index: Tensor, values: Tensor) -> None:
+    """Add `values` (count,) to `total` (size,) at `index` (count,), in the same order on every run."""
+    # Each of these is repeatable only on its own kind of device: see torch.use_deterministic_algorithms.
+    if total.is_cuda:
+        total.index_put_((index,), values, accumulate=True)
+    else:
+        total.index_add_(0, index, values)
+
+
 def span_means(values: Tensor, start: Tensor, end: Tensor) -> Tensor:
     """Means of `values` (frames, channels) over the spans [start, end), at least a frame each: (spans, channels)."""
     start = start.clamp(0, len(values) - 1)

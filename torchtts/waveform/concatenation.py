@@ -74,7 +74,7 @@ class Concatenation:
         fused, corrections = self.fusion.corrections(parts, targets, selection, weights, cycles, lags)
         size = corrections.shape[1]
         places = starts[fused, None] + torch.arange(-size // 2, size // 2, device=wave.device)
-        wave.index_put_((places.clamp_(0, len(wave) - 1).flatten(),), corrections.flatten(), accumulate=True)
+        ragged.add_at(wave, places.clamp_(0, len(wave) - 1).flatten(), corrections.flatten())
 
         tally = torch.stack([lengths.long(), cycles.voiced.long(), torch.zeros_like(starts).index_fill(0, fused, 1)], 1)
         tally = tally.new_zeros(targets.phone.numel(), 3).index_add(0, cycles.half, tally).view(*targets.phone.shape, 3)
