@@ -9,8 +9,8 @@ import soundfile
 from benchmarks.common import TORCHTTS, run
 from torchtts.annotation.transcription.whisper import Whisper
 from torchtts.corpus.audio import read_audio
+from torchtts.documents import read_document
 from torchtts.functional.filters import resample
-from torchtts.text.documents import read_document
 
 RATE, WINDOW, SAMPLES = 16_000, 30.0, 6
 _RUN = 3  # Words.

@@ -16,8 +16,8 @@ import torch
 from torch import Tensor
 
 from benchmarks.common import sentences
-from benchmarks.piper import load_piper
 from benchmarks.speed import PIPER
+from recipes.piper import load_piper
 from tests.server.dispatcher import private_dispatcher
 from torchtts import Voice
 from torchtts.functional.filters import resample

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import torchtts
 from benchmarks.common import TORCHTTS
-from tests.helpers import contents, write_corpus
+from benchmarks.fixtures import contents, write_corpus
 
 
 def main() -> None:

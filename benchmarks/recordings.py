@@ -68,7 +68,7 @@ def used_spans(voice: Path) -> dict[str, list[list[float]]]:
     for take in VoiceFolder(voice).takes:
         if take.is_used:
             edges = take.edges + take.offset
-            allowed = torch.stack([edges[:-1], edges[1:]], 1)[take.misfit.isfinite()]
+            allowed = torch.stack([edges[:-1], edges[1:]], 1)[take.alignment_cost.isfinite()]
             spans[take.id.rpartition("_")[0] or take.id] += allowed.tolist()
     return spans
 

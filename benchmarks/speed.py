@@ -28,7 +28,7 @@ class System(NamedTuple):
 
 
 def systems(options: argparse.Namespace, wave: Path) -> dict[str, System]:
-    from benchmarks.piper import piper_files
+    from recipes.piper import piper_files
 
     text = "Hello there, how are you today?"
 

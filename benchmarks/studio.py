@@ -8,7 +8,7 @@ from pathlib import Path
 
 from playwright.sync_api import Page, sync_playwright
 
-from tests.helpers import serving
+from benchmarks.fixtures import serving
 from torchtts.studio.folder import Folder
 
 

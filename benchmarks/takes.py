@@ -37,7 +37,7 @@ def main() -> None:
             "missed word": (wave, " ".join(words)),
             "noisy": (wave + torch.randn_like(wave) * wave.std() * 10 ** (-NOISE_DECIBELS / 20), recording.text),
         }
-        earlier = [check.misfit for check in found["good"] if not check.faults]
+        earlier = [check.alignment_cost for check in found["good"] if not check.faults]
         for name, (sound, text) in cases.items():
             start = time.perf_counter()
             [utterance] = analyse(corpus.frontend, [text])

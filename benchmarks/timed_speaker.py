@@ -22,7 +22,7 @@ def torchtts_speaker(threads: int, path: str, device: str) -> Speaker:
 
 
 def piper_speaker(threads: int, name: str) -> Speaker:
-    from benchmarks.piper import load_piper
+    from recipes.piper import load_piper
 
     piper = load_piper(name, threads)
     return lambda texts: float(

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from torchtts._support.paths import cache_folder
 from torchtts._support.progress import tell
+from torchtts.building.workspace import file_digest
 from torchtts.errors import Error
-from torchtts.training.workspace import file_digest
 
 
 def download(speaker: str) -> Path:

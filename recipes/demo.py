@@ -15,12 +15,12 @@ import torch
 
 from recipes.recipe import read_recipe
 from torchtts._support.paths import EMBEDDED
+from torchtts.building.assembly import starts
+from torchtts.building.build import build
+from torchtts.building.corpus_audio import CorpusAudio
+from torchtts.building.sources import open_corpus
 from torchtts.corpus.layouts import Corpus, Recording, read_corpus
 from torchtts.io.audio import write_audio
-from torchtts.training.assembly import starts
-from torchtts.training.build import build
-from torchtts.training.corpus_audio import CorpusAudio
-from torchtts.training.sources import open_corpus
 from torchtts.voice.folder import VoiceFolder
 from torchtts.voice.writing import write_manifest
 

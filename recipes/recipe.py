@@ -4,9 +4,9 @@ import tomllib
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from torchtts.building.settings import BuildSettings, updated
 from torchtts.errors import Error
 from torchtts.io.files import read_text
-from torchtts.training.settings import BuildSettings, updated
 
 FOLDER = Path(__file__).parent
 

@@ -8,7 +8,7 @@ import torch
 import torchaudio
 from tqdm import tqdm
 
-from benchmarks.piper import load_piper
+from recipes.piper import load_piper
 from torchtts.corpus.prompts import built_in_script
 from torchtts.evaluation.recognition import RATE, Recogniser
 from torchtts.evaluation.sentences import unpredictable_sentences

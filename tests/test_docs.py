@@ -9,7 +9,7 @@ import nbclient
 import nbformat
 import pytest
 
-from tests.documents import write_epub
+from tests.documents.samples import write_epub
 from tests.examples import (
     PAGES,
     examples,

@@ -8,6 +8,7 @@ from torchtts.errors import Error, SpeechWarning
 
 if TYPE_CHECKING:
     from torchtts._support.progress import Progress
+    from torchtts.building.build_voice import build_voice
     from torchtts.data.context import Context
     from torchtts.data.phone_set import PhoneSet
     from torchtts.data.recording import LabelledRecording
@@ -16,7 +17,6 @@ if TYPE_CHECKING:
     from torchtts.data.waveform import Waveform
     from torchtts.synthesis.method import Method
     from torchtts.synthesis.speech import Speech
-    from torchtts.training.build_voice import build_voice
     from torchtts.voice.voice import Voice
 
 __version__ = "0.1.0"
@@ -50,7 +50,7 @@ _HOMES = {
     "Targets": "data.targets",
     "Voice": "voice.voice",
     "Waveform": "data.waveform",
-    "build_voice": "training.build_voice",
+    "build_voice": "building.build_voice",
 }
 
 

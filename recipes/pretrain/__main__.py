@@ -14,8 +14,8 @@ from recipes.pretrain.labellers import train_aligner, train_marker
 from recipes.pretrain.mender import train_mender
 from recipes.pretrain.prosody import train_prosody
 from recipes.pretrain.speakers import Speaker
+from torchtts.building.pretrained import Pretrained
 from torchtts.io.tensors import write_tensors
-from torchtts.training.pretrained import Pretrained
 from torchtts.training.run import Run
 
 MODELS = ("aligner", "pitch_marker", "prosody", "mender")

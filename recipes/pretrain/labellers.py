@@ -10,6 +10,7 @@ from recipes.pretrain.rooms import in_another_room
 from recipes.pretrain.speakers import Speaker, draw_sessions
 from torchtts._support.progress import progress
 from torchtts.annotation.alignment import STATES, frame_states
+from torchtts.building.settings import Sizes
 from torchtts.data.take import Take
 from torchtts.features.frames import DIMENSIONS, Normaliser, cepstra
 from torchtts.functional.excitation import Excitation, excitation_signals
@@ -20,7 +21,7 @@ from torchtts.training.batches import Batches, split_for_validation
 from torchtts.training.fit import Task, fit
 from torchtts.training.pitch_marker import Marked, blank_marker, teach_marker
 from torchtts.training.run import Run
-from torchtts.training.settings import Schedule, Sizes
+from torchtts.training.schedule import Schedule
 
 # A session is one speaker in one made-up room, with features normalised by its own statistics as a build's are.
 _SESSION_SECONDS = 30
@@ -59,7 +60,7 @@ def _labelled_frames(speaker: Speaker, seed: int) -> tuple[Tensor, Tensor]:
     statics = [cepstra(wave) for _, wave, _ in session]
     normalise, states = Normaliser(statics), []
     for (take, _, stretch), static in zip(session, statics, strict=True):
-        phones = take.phone_numbers(phone_set).masked_fill(take.misfit.isinf(), -1)
+        phones = take.phone_numbers(phone_set).masked_fill(take.alignment_cost.isinf(), -1)
         own = frame_states(take.edges * stretch, phones, len(static))
         states.append(own.masked_fill(own < 0, _UNLABELLED)[::STRIDE])
     return torch.cat([normalise(static)[::STRIDE] for static in statics]).half(), torch.cat(states)

@@ -10,6 +10,8 @@ from torch import Tensor
 
 from recipes.pretrain.speakers import Speaker, draw_sessions
 from torchtts.annotation.intonation import label_intonation
+from torchtts.building.phrasing import as_predicted, train_classifiers
+from torchtts.building.pretrained import Pretrained
 from torchtts.features.envelopes import BANDS
 from torchtts.features.splices import TRAITS
 from torchtts.nn.mender import Mender, Splices
@@ -18,10 +20,8 @@ from torchtts.training.batches import Batches, split_for_validation
 from torchtts.training.fit import fit
 from torchtts.training.hme import standardisation
 from torchtts.training.mender import MenderTask, mean_envelope
-from torchtts.training.phrasing import as_predicted, train_classifiers
-from torchtts.training.pretrained import Pretrained
 from torchtts.training.run import Run
-from torchtts.training.settings import Schedule
+from torchtts.training.schedule import Schedule
 from torchtts.training.splicing import Pairs, Splicer
 from torchtts.voice.loading import load_phrasing
 

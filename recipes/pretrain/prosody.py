@@ -6,6 +6,7 @@ from torch import Tensor
 
 from recipes.pretrain.speakers import Speaker
 from torchtts.annotation.intonation import label_intonation
+from torchtts.building.phrasing import as_predicted, train_classifiers
 from torchtts.data.context import column_sizes
 from torchtts.nn.weights import named
 from torchtts.prosody.acoustic_model import AcousticModel
@@ -14,9 +15,8 @@ from torchtts.training.batches import Batches
 from torchtts.training.contour import ContourTask
 from torchtts.training.fit import fit
 from torchtts.training.hme import Examples, HmeTask, hme_batches
-from torchtts.training.phrasing import as_predicted, train_classifiers
 from torchtts.training.run import Run
-from torchtts.training.settings import Schedule
+from torchtts.training.schedule import Schedule
 from torchtts.voice.loading import load_phrasing
 
 _HME = Schedule(100, 0, 2000, 4e-3, weight_decay=0.1, validate_every=250)

@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from benchmarks.piper import load_piper
+from recipes.piper import load_piper
 
 Speaker = Callable[[str, Path], None]
 

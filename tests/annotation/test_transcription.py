@@ -10,11 +10,11 @@ from tests.helpers import RATE, embedded_takes
 from torchtts import Error
 from torchtts.annotation.transcription.stretches import cut_at_pauses, windows
 from torchtts.annotation.transcription.whisper import Whisper
+from torchtts.building.transcribing import Transcription, transcribed
+from torchtts.building.workspace import Workspace
 from torchtts.corpus.layouts import read_corpus, same_words
 from torchtts.evaluation.sentences import unpredictable_sentences
 from torchtts.functional.filters import resample
-from torchtts.training.transcribing import Transcription, transcribed
-from torchtts.training.workspace import Workspace
 
 GAP = torch.zeros(RATE // 2)
 

@@ -2,8 +2,8 @@ import av
 import pytest
 import soundfile
 
-from tests.documents import write_epub
-from torchtts.synthesis.audiobook import files
+from tests.documents.samples import write_epub
+from torchtts.audiobook import files
 
 PAGES = {
     "1.xhtml": "<h1>Low Tide</h1><p>The snorbling boats lay on the sand. They were snorbling.</p>",

@@ -7,7 +7,7 @@ import pytest
 import soundfile
 
 import torchtts
-from tests.documents import write_epub
+from tests.documents.samples import write_epub
 from torchtts.cli.arguments import parse
 from torchtts.io import playback
 from torchtts.io.audio import pcm_bytes

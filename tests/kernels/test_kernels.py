@@ -100,7 +100,7 @@ def test_spectra(size):
     agree(added, torch.randn(2, 4, size))
     some = torch.randn(2, 3, size, dtype=torch.complex64)
     agree(spectra.power, some)
-    agree(spectra.recolour, some, torch.randn(2, 3, size), torch.randn(2, 3), 1.2)
+    agree(spectra.apply_gains, some, torch.randn(2, 3, size), torch.randn(2, 3), 1.2)
 
 
 @pytest.mark.parametrize("units", [1, 2, 5])

@@ -2,11 +2,11 @@ import pytest
 import torch
 from torch.distributions import Categorical, MixtureSameFamily, MultivariateNormal
 
+from torchtts.building.classic import grow_trees
 from torchtts.functional.filters import band_pass
 from torchtts.nn import HME, Aligner, PitchMarker, SubbandFusion, TargetCost
 from torchtts.nn.trees import Trees
 from torchtts.selection.trajectory import frame_costs
-from torchtts.training.classic import grow_trees
 
 
 @pytest.fixture

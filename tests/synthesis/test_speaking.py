@@ -120,7 +120,7 @@ def test_shaping_brings_speech_nearer_to_the_held_out_recordings_and_at_zero_cha
     torch.testing.assert_close(idle, plain, atol=1e-6, rtol=0)
     natural = [voice.folder.audio[take.start : take.start + take.samples] / 32768 for take in takes]
     near, far = (
-        sum(compare(*pair, voice.folder.usual_f0)["spectral_db"] for pair in zip(natural, waves, strict=True))
+        sum(compare(*pair, voice.folder.median_f0)["spectral_db"] for pair in zip(natural, waves, strict=True))
         for waves in (shaped, plain)
     )
     assert near < far

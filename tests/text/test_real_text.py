@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 
 from tests.helpers import SHARED, needs_shared
 from torchtts.cli import main
+from torchtts.documents import read_document
 from torchtts.text.characters import MERGED, VOID, plain_characters
-from torchtts.text.documents import read_document
 from torchtts.text.frontend import analyse
 from torchtts.text.languages import conventions_for, frontend_for
 from torchtts.text.lexicon import Lexicon

@@ -6,7 +6,7 @@ import torch
 from torchtts.training.batches import Batches
 from torchtts.training.fit import Task, fit
 from torchtts.training.run import Run
-from torchtts.training.settings import Schedule
+from torchtts.training.schedule import Schedule
 
 SCHEDULE = Schedule(100, 40, 40, 0.05, validate_every=10)
 

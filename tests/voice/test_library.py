@@ -12,7 +12,7 @@ import pytest
 import torch
 
 import torchtts
-from tests.documents import write_zip
+from tests.documents.samples import write_zip
 from tests.helpers import contents
 from torchtts.voice import archive, library
 from torchtts.voice.folder import VoiceFolder

@@ -7,7 +7,7 @@ from torchtts.data.spans import joins
 @pytest.fixture(scope="module")
 def take(voice):
     """A plain statement, all of which may be used."""
-    takes = (take for take in voice.folder.takes if take.is_used and take.misfit.isfinite().all())
+    takes = (take for take in voice.folder.takes if take.is_used and take.alignment_cost.isfinite().all())
     return next(take for take in takes if take.text[-1] == "." and take.text[:-1].replace(" ", "").isalpha())
 
 

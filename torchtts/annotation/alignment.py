@@ -65,7 +65,7 @@ class WordGraph:
         self._own([(-1, 0, PAUSE)], len(models))
         return [*after, self.graph.chain(models, after, prior)]
 
-    def read(self, path: Tensor, misfit: Tensor, frame: float = FRAME) -> Alignment:
+    def read(self, path: Tensor, alignment_cost: Tensor, frame: float = FRAME) -> Alignment:
         """What a path (frames,) through the graph says."""
         owners, counts = torch.tensor(self.owners)[path.cpu()].unique_consecutive(return_counts=True)
         segments, counts = [self.segments[owner] for owner in owners.tolist()], counts.tolist()
@@ -79,7 +79,8 @@ class WordGraph:
             phones=[phone for _, _, phone in segments],
             words=[word for word, _, _ in segments],
             edges=(edges * frame - WINDOW / 2).clamp(min=0),  # As in HTK and Festival, a frame counts from its start.
-            misfit=ragged.span_means(misfit.cpu()[:, None], edges[:-1], edges[1:])[:, 0] * (edges.diff() > 0),
+            alignment_cost=ragged.span_means(alignment_cost.cpu()[:, None], edges[:-1], edges[1:])[:, 0]
+            * (edges.diff() > 0),
         )
 
     def _own(self, segments: list[tuple[int, int, str]], states: int) -> None:
@@ -135,7 +136,7 @@ def find_paths(
 
     def work(group: list[int]) -> list[tuple[Tensor, Tensor]]:
         paths = Aligner.follow([scores(statics[i]) for i in group], [graphs[i].graph for i in group])
-        return [(path.cpu(), misfit.cpu()) for path, misfit in paths]
+        return [(path.cpu(), alignment_cost.cpu()) for path, alignment_cost in paths]
 
     return share_by_length(work, [len(static) for static in statics], FRAMES_AT_ONCE * stride, step)
 

@@ -25,11 +25,11 @@ _AT_ONCE = 6
 
 @dataclass
 class Found:
-    """A sentence's speech from `start` to `end` seconds, its mean misfit, and the frames and models that it aligned."""
+    """A sentence's speech from `start` to `end` seconds, its mean alignment_cost, and the frames and models that it aligned."""
 
     start: float
     end: float
-    misfit: float
+    alignment_cost: float
     frames: Tensor
     models: Tensor
 
@@ -72,7 +72,7 @@ class Chapter:
         built.graph.finals = [state for ends in gaps for state in ends]
         return built, owners
 
-    def advance(self, built: WordGraph, owners: list[int], path: Tensor, misfit: Tensor) -> None:
+    def advance(self, built: WordGraph, owners: list[int], path: Tensor, alignment_cost: Tensor) -> None:
         words = torch.tensor([built.segments[owner][0] for owner in built.owners])[path]
         sentences, models = torch.tensor([*owners, -1])[words], torch.tensor(built.graph.models)[path]
         is_last = (self.frame + _WINDOW) * _STRIDE >= len(self.static)
@@ -86,7 +86,7 @@ class Chapter:
             self.found[index] = Found(
                 (self.frame + first) * _STEP,
                 (self.frame + last) * _STEP,
-                float(misfit[own].mean()),
+                float(alignment_cost[own].mean()),
                 frames,
                 models[first:last],
             )

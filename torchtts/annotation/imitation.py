@@ -38,7 +38,7 @@ def imitate(voice: Voice, text: str | Utterance, recording: Path, options: Optio
     take, measures, usual = _analyse(voice, voice.frontend.transcript(voice.annotate(text, **options)), recording)
 
     # Another speaker's pitch range and mean spectrum become this voice's.
-    shift, frames = math.log(voice.folder.usual_f0 * usual), measures.trajectory.float()
+    shift, frames = math.log(voice.folder.median_f0 * usual), measures.trajectory.float()
     frames[:, FRAME_F0] += shift
     if "trajectory" in voice.methods and frames[:, FRAME_VOICED].any():
         frames[:, MEL_CEPSTRA] += _mean_spectrum(voice.models.recorded_frames[::16].cpu()) - _mean_spectrum(frames)

@@ -34,7 +34,7 @@ def label_intonation(takes: Sequence[Take], acoustics: Sequence[Tensor], languag
     whole = torch.cat(list(acoustics)).unflatten(0, (-1, 2))
     length, level = (standard_scores(whole[..., column].mean(1), phones) for column in (LOG_DURATION, EARLY_LEVEL))
     table = torch.cat([whole[..., LOG_F0].flatten(1) / SEMITONE, length[:, None], level[:, None]], 1)
-    for take, rows in zip(takes, table.split([len(take.misfit) for take in takes]), strict=True):
+    for take, rows in zip(takes, table.split([len(take.alignment_cost) for take in takes]), strict=True):
         _label(take.sentence, rows, language)
 
 

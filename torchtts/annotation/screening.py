@@ -13,10 +13,10 @@ from torchtts.data.acoustics import FRAME
 from torchtts.data.alignment import Alignment
 from torchtts.data.utterance import Sentence
 
-# A recording's misfit against the corpus's median, and the `departures` that lose a few words or the whole recording.
+# A recording's alignment_cost against the corpus's median, and the `departures` that lose a few words or the whole recording.
 _WRONG_TEXT, _DOUBTFUL, _WRONG_WORDS = 2.6, 1.2, 2.1
 _USUAL_PHONES, _LENGTH_POWER = 45, 0.5
-_USUAL_SPREAD = 1.5  # A phone's misfit up to so many times the median is no sign.
+_USUAL_SPREAD = 1.5  # A phone's alignment_cost up to so many times the median is no sign.
 _SQUEEZED, _MOST_SQUEEZE = 5.5 * FRAME, 17.0  # Seconds of a phone that hardly exists, and the sum that counts as 1.
 
 
@@ -32,8 +32,8 @@ class Verdict:
 def mean_misfit(alignment: Alignment) -> float:
     """Per frame of speech. A pause counts for what it absorbed, but does not lengthen the recording."""
     seconds, speech = alignment.edges.diff(), torch.tensor(alignment.words) >= 0
-    counted = torch.where(speech, seconds, seconds * (alignment.misfit / 3).clamp(max=1))
-    return float((alignment.misfit * seconds).sum() / counted.sum())
+    counted = torch.where(speech, seconds, seconds * (alignment.alignment_cost / 3).clamp(max=1))
+    return float((alignment.alignment_cost * seconds).sum() / counted.sum())
 
 
 def departures(alignment: Alignment, usual: float) -> Tensor:
@@ -45,9 +45,9 @@ def departures(alignment: Alignment, usual: float) -> Tensor:
     def nearby(values: Tensor, reach: int) -> Tensor:
         return pad(values, (reach, reach)).unfold(0, 2 * reach + 1, 1).sum(1)
 
-    misfit, seconds = alignment.misfit / usual, alignment.edges.diff()
-    stretched = nearby(((misfit - _USUAL_SPREAD) * seconds.clamp(min=10 * FRAME)).clamp(min=-0.05), 1)
-    squeezed = nearby((seconds < _SQUEEZED) * (torch.tensor(alignment.words) >= 0) * (1 + misfit / 2), 2)
+    alignment_cost, seconds = alignment.alignment_cost / usual, alignment.edges.diff()
+    stretched = nearby(((alignment_cost - _USUAL_SPREAD) * seconds.clamp(min=10 * FRAME)).clamp(min=-0.05), 1)
+    squeezed = nearby((seconds < _SQUEEZED) * (torch.tensor(alignment.words) >= 0) * (1 + alignment_cost / 2), 2)
     return torch.maximum(stretched, (squeezed / _MOST_SQUEEZE).square())
 
 

@@ -9,13 +9,13 @@ from pathlib import Path
 from torchtts import __version__
 from torchtts._support.extras import needs_extra
 from torchtts._support.progress import spoken_duration, tell
+from torchtts.audiobook.files import Audiobook
+from torchtts.audiobook.narration import Guesses
 from torchtts.cli.speak import document_synthesizer, load_voice, speaking_options
+from torchtts.documents import Document, read_document
 from torchtts.errors import Error
 from torchtts.io.audio import holdable_rate
 from torchtts.io.files import replacing, write_text
-from torchtts.synthesis.audiobook.files import Audiobook
-from torchtts.synthesis.audiobook.narration import Guesses
-from torchtts.text.documents import Document, read_document
 
 _CHARACTERS_A_SECOND = 16  # For the lengths that --list estimates.
 _AUDIO_SUFFIXES = (".mp3", ".opus", ".flac", ".wav", ".ogg", ".m4a", ".aac")

@@ -9,6 +9,11 @@ from typing import Any
 
 from torchtts._support.progress import tell
 from torchtts.annotation.transcription.whisper import Whisper
+from torchtts.building import build as building
+from torchtts.building.settings import BuildSettings
+from torchtts.building.sources import open_corpus
+from torchtts.building.transcribing import Transcription, transcribed, transcribed_for
+from torchtts.building.workspace import Workspace
 from torchtts.cli.arguments.common import listed
 from torchtts.corpus import check as checking
 from torchtts.corpus.advice import advice, outlook
@@ -16,11 +21,6 @@ from torchtts.corpus.layouts import Corpus, nothing_usable
 from torchtts.corpus.writing import LIST, check_new_corpus, write_corpus
 from torchtts.errors import Error
 from torchtts.io.files import write_text
-from torchtts.training import build as building
-from torchtts.training.settings import BuildSettings
-from torchtts.training.sources import open_corpus
-from torchtts.training.transcribing import Transcription, transcribed, transcribed_for
-from torchtts.training.workspace import Workspace
 from torchtts.voice.voice import Voice
 
 _MOST_ROWS = 20  # Of each list that check prints.

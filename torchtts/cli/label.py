@@ -6,6 +6,11 @@ from dataclasses import replace
 from torchtts._support import ranks
 from torchtts._support.devices import find_device
 from torchtts.annotation.synthetic_labels import label_by_dtw, misplaced_units
+from torchtts.building.corpus_audio import CorpusAudio
+from torchtts.building.labelling import Labeller
+from torchtts.building.settings import BuildSettings
+from torchtts.building.sources import usable
+from torchtts.building.workspace import Workspace
 from torchtts.cli.corpus import given_corpus
 from torchtts.corpus.audio import survey
 from torchtts.corpus.layouts import Recording, audio_files, list_files
@@ -16,11 +21,6 @@ from torchtts.io.files import write_text
 from torchtts.io.label_files import Labels
 from torchtts.text.languages import frontend_for
 from torchtts.text.lexicon import Lexicon
-from torchtts.training.corpus_audio import CorpusAudio
-from torchtts.training.labelling import Labeller
-from torchtts.training.settings import BuildSettings
-from torchtts.training.sources import usable
-from torchtts.training.workspace import Workspace
 from torchtts.voice.folder import VoiceFolder
 from torchtts.voice.voice import Voice
 

@@ -29,7 +29,7 @@ def info(options: Namespace) -> None:
         "size": f"{sum(manifest.files.values()) / 1e6:.1f} MB without its cache",
         "recordings": f"{len(used)} used, {held} held out, {len(stored.takes) - len(used) - held} left out",
         "length": f"{minutes:.1f} minutes at {manifest.sample_rate} Hz",
-        "pitch": f"{manifest.usual_f0:.0f} Hz",
+        "pitch": f"{manifest.median_f0:.0f} Hz",
         "methods": " ".join(manifest.methods),
         "coverage": f"{covered['diphones']} diphones; missing phones: {' '.join(covered['missing_phones']) or 'none'}",
     }

@@ -18,6 +18,7 @@ from torchtts.cli.speak import document_synthesizer, load_voice, speaking_option
 from torchtts.cli.text import given_text
 from torchtts.data.spans import Span, WordSpan
 from torchtts.data.utterance import Utterance
+from torchtts.documents import Document, is_document, read_document
 from torchtts.errors import Error, warn
 from torchtts.io.audio import LARGEST_WAV, audio_writer, holdable_rate, pcm_bytes, wav_header
 from torchtts.io.files import read_text
@@ -26,7 +27,7 @@ from torchtts.io.playback import NothingPlays, player
 from torchtts.io.timings import check_timings_path, write_timings
 from torchtts.synthesis.options import Options
 from torchtts.synthesis.speech import Speech
-from torchtts.text.documents import Document, is_document, read_blocks, read_document
+from torchtts.text.document_blocks import read_blocks
 from torchtts.voice.voice import Voice
 
 Write = Callable[[Tensor], None]

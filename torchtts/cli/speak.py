@@ -15,6 +15,7 @@ from torchtts._support.progress import meter, tell
 from torchtts._support.threads import overlapped
 from torchtts.cli.batch_file import Line, read_batch
 from torchtts.cli.text import given_text, read_input
+from torchtts.documents import Document
 from torchtts.errors import Error, warn
 from torchtts.functional.ragged import buckets
 from torchtts.io.audio import audio_writer
@@ -23,7 +24,7 @@ from torchtts.io.interchange import to_json, to_xml
 from torchtts.synthesis.options import Options
 from torchtts.synthesis.silences import draft_size, held
 from torchtts.synthesis.synthesizer import Synthesizer
-from torchtts.text.documents import Document, own_lexicon
+from torchtts.text.document_blocks import own_lexicon
 from torchtts.text.lexicon import Lexicon
 from torchtts.text.sentences import Draft
 from torchtts.voice.library import DEFAULT_NAME

@@ -13,11 +13,12 @@ from itertools import accumulate, islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from torchtts import documents
 from torchtts.data.phone_set import as_ipa
 from torchtts.data.utterance import Word
 from torchtts.errors import Error
 from torchtts.io.files import LARGEST_TEXT, decode, lines, read_text
-from torchtts.text import documents, languages, reading
+from torchtts.text import document_blocks, languages, reading
 from torchtts.text.conventions import Conventions
 from torchtts.text.lexicon import Lexicon
 from torchtts.text.sentences import Draft
@@ -143,7 +144,7 @@ class _Reader:
             return [lines(read_text(path))]
         document = documents.read_document(path)
         self.markup = self.markup or document.markup
-        self.lexicon |= documents.own_lexicon(document, self.code or "en")
+        self.lexicon |= document_blocks.own_lexicon(document, self.code or "en")
         return [lines(document.text)]
 
     def frontend(self) -> "Frontend":

@@ -40,7 +40,7 @@ def score(voice: Voice, utterance: Utterance) -> str:
 def _sentence(voice: Voice, sentence: Sentence) -> str:
     context = voice.synthesizer().runner.context([sentence])
     log_f0 = voice.method().targets(context).log_f0.reshape(-1, 4)
-    semitones = iter(((log_f0 - math.log(voice.folder.usual_f0)) / SEMITONE).tolist())
+    semitones = iter(((log_f0 - math.log(voice.folder.median_f0)) / SEMITONE).tolist())
     cells = []
     for index, phones in segments(sentence):
         notes = [(phone, points) for phone, points in zip(phones, semitones, strict=False) if is_vowel(phone)]

@@ -14,19 +14,19 @@ class Alignment:
         choices: the variant of each word.
         words: each phone's word, or -1 for a pause.
         edges: (phones + 1,) seconds.
-        misfit: (phones,) how much likelier, in nats a frame, the best model was than this phone's.
+        alignment_cost: (phones,) how much likelier, in nats a frame, the best model was than this phone's.
     """
 
     choices: list[int]
     phones: list[str]
     words: list[int]
     edges: Tensor
-    misfit: Tensor
+    alignment_cost: Tensor
 
 
-_MISFIT_SCALE = 20.0  # Nats a frame.
+_COST_SCALE = 20.0  # Nats a frame.
 
 
-def confidence(misfit: Tensor) -> Tensor:
+def confidence(alignment_cost: Tensor) -> Tensor:
     """From 0 to 1."""
-    return torch.exp(-misfit / _MISFIT_SCALE)
+    return torch.exp(-alignment_cost / _COST_SCALE)

@@ -19,7 +19,7 @@ class Inventory:
     The audio is divided at epochs: glottal closures in voiced speech, and about every 5 ms elsewhere.
 
     Attributes:
-        sample_rate, usual_f0: in Hz.
+        sample_rate, median_f0: in Hz.
         mean, scale: (`ACOUSTICS`,) what standardised the acoustics.
         audio: (samples,) 16-bit.
         epochs: (epochs + 1,) samples.
@@ -35,7 +35,7 @@ class Inventory:
     """
 
     sample_rate: int
-    usual_f0: float
+    median_f0: float
     mean: Tensor
     scale: Tensor
     audio: Tensor

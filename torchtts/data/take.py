@@ -22,7 +22,7 @@ class Take:
         left_out: why it gives no units, or empty.
         sentence: the words as they were said.
         edges: (phones + 1,) seconds; the phones are the sentence's `segments`, pauses included.
-        misfit: (phones,) see `Alignment`; infinite for phones that must not be used.
+        alignment_cost: (phones,) see `Alignment`; infinite for phones that must not be used.
         marks: glottal closures in seconds.
     """
 
@@ -35,7 +35,7 @@ class Take:
     left_out: str = ""
     sentence: Sentence = field(default_factory=Sentence)
     edges: Tensor = field(default_factory=lambda: torch.zeros(0))
-    misfit: Tensor = field(default_factory=lambda: torch.zeros(0))
+    alignment_cost: Tensor = field(default_factory=lambda: torch.zeros(0))
     marks: Tensor = field(default_factory=lambda: torch.zeros(0))
 
     @property

@@ -44,7 +44,7 @@ def evaluate(voice: Voice, method: str, *, judges: bool = False, download: bool 
     rows = []
     for take, speech in zip(progress(takes, "Comparing"), speeches, strict=True):
         natural = resample(stored.wave(take), voice.sample_rate, RATE)
-        scores = compare(natural, speech.audio.cpu(), stored.manifest.usual_f0)
+        scores = compare(natural, speech.audio.cpu(), stored.manifest.median_f0)
         scores |= {
             "duration_ms": _duration_error(take, speech),
             "joins_per_second": len(joins(speech.units)) / (speech.words[-1].end - speech.words[0].start),

@@ -34,9 +34,9 @@ def speaker_likeness(recorded: Sequence[Tensor], other: Sequence[Tensor]) -> flo
 
 def _voiced_frames(waves: Sequence[Tensor]) -> Tensor:
     """(frames, `_CEPSTRA`): the cepstra without the level, and log F0."""
-    usual_f0, rows = 1 / usual_period(list(waves[:_PERIOD_RECORDINGS])), []
+    median_f0, rows = 1 / usual_period(list(waves[:_PERIOD_RECORDINGS])), []
     for wave in waves:
-        f0 = f0_track(wave, usual_f0)
+        f0 = f0_track(wave, median_f0)
         level = wave / wave.abs().max().clamp(min=1e-6)
         cepstra = mfcc(level, RATE, round(FRAME * RATE), round(WINDOW * RATE), _CEPSTRA, _BANDS)[: len(f0)]
         frames = torch.cat([cepstra[:, 1:], f0[: len(cepstra), None].log()], 1)

@@ -15,7 +15,7 @@ BANDS = 40
 HOP = 0.01  # Seconds.
 OVERLAP = 3  # Hops in a window, which then holds three periods of a low voice.
 _LOWEST, _HIGHEST = 60.0, 7800.0  # Hz, the centres of the outer bands.
-_HARMONIC_REACH = 1.1  # Usual F0s. A band this wide on each side shows no single harmonic.
+_HARMONIC_REACH = 1.1  # Median F0s. A band this wide on each side shows no single harmonic.
 _BROAD_TERMS = 3  # Cosines across the bands.
 _FLOOR = 2e-8  # Power, about 55 dB below the strongest bands of vowels. Differences under it are not heard.
 SILENCE = math.log(_FLOOR)
@@ -57,14 +57,14 @@ class EnvelopeAnalysis:
 
 
 @lru_cache(maxsize=16)
-def envelope_analysis(sample_rate: int, usual_f0: float, device: torch.device) -> EnvelopeAnalysis:
+def envelope_analysis(sample_rate: int, median_f0: float, device: torch.device) -> EnvelopeAnalysis:
     hop = round(HOP * sample_rate)
     with torch.device("cpu"), torch.inference_mode(False):
         window = torch.hann_window(OVERLAP * hop)
         hertz = torch.fft.rfftfreq(len(window), 1 / sample_rate)[:, None]
         mels = torch.linspace(math.log1p(_LOWEST / 700), math.log1p(_HIGHEST / 700), BANDS)
         centres = (700 * mels.expm1()).clamp(max=sample_rate / 2)
-        reach = ((centres + 700) * (mels[1] - mels[0])).clamp(min=_HARMONIC_REACH * usual_f0)
+        reach = ((centres + 700) * (mels[1] - mels[0])).clamp(min=_HARMONIC_REACH * median_f0)
         pooling = (1 - (hertz - centres).abs() / reach).clamp(min=0)
         # The same sound gives the same power at any rate.
         pooling /= pooling.sum(0) * window.square().sum() * (sample_rate / RATE)

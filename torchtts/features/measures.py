@@ -56,13 +56,13 @@ def padded_wave(take: Take, audio: Tensor, sample_rate: int) -> Tensor:
     return audio[take.start - gap : take.start + take.samples + gap].float() / 32768
 
 
-def measure(take: Take, audio: Tensor, sample_rate: int, usual_f0: float, *, trajectory: bool = False) -> Measures:
+def measure(take: Take, audio: Tensor, sample_rate: int, median_f0: float, *, trajectory: bool = False) -> Measures:
     """`audio` is the whole voice's, 16-bit."""
     wave = padded_wave(take, audio, sample_rate)
-    epochs, voiced = _epochs(take.marks + GAP, len(wave), sample_rate, usual_f0)
+    epochs, voiced = _epochs(take.marks + GAP, len(wave), sample_rate, median_f0)
     cycle_f0 = (sample_rate / pad(epochs.diff(), (0, 1), value=1)).log()
     around = [pad(track, (1, 1)).unfold(0, 3, 1).sum(1) for track in (cycle_f0 * voiced, voiced.float())]
-    log_f0 = fill_gaps(around[0] / around[1].clamp(min=1), voiced, math.log(usual_f0))
+    log_f0 = fill_gaps(around[0] / around[1].clamp(min=1), voiced, math.log(median_f0))
     narrow = resample(wave, sample_rate, RATE)
     static = cepstra(narrow)
     in_epoch = torch.searchsorted(epochs, torch.arange(len(static)) * FRAME * sample_rate, right=True) - 1
@@ -100,10 +100,10 @@ def _trajectory(wave: Tensor, pitch: Tensor, sample_rate: int) -> Tensor:
     return torch.cat([spectra[nearest.clamp(max=len(spectra) - 1)], pitch], 1).half()
 
 
-def _epochs(marks: Tensor, samples: int, sample_rate: int, usual_f0: float) -> tuple[Tensor, Tensor]:
+def _epochs(marks: Tensor, samples: int, sample_rate: int, median_f0: float) -> tuple[Tensor, Tensor]:
     anchors = pad(pad((marks * sample_rate).round().long(), (1, 0)), (0, 1), value=samples - 1).unique()
     gaps = anchors.diff()
-    is_cycle = gaps <= sample_rate / max(LOWEST_F0, usual_f0 / _LONGEST_CYCLE)
+    is_cycle = gaps <= sample_rate / max(LOWEST_F0, median_f0 / _LONGEST_CYCLE)
     counts = torch.where(is_cycle, 1, (gaps / (FRAME * sample_rate)).round().long().clamp(min=1))
     gap, place = ragged.expand(counts)
     return pad(anchors[gap] + gaps[gap] * place // counts[gap], (0, 1), value=samples - 1), pad(is_cycle[gap], (0, 1))

@@ -111,9 +111,9 @@ def excitations(waves: Sequence[Tensor], usual: float) -> list[Excitation]:
     ]
 
 
-def f0_track(wave: Tensor, usual_f0: float) -> Tensor:
+def f0_track(wave: Tensor, median_f0: float) -> Tensor:
     """Hz every 5 ms of `wave` (samples,), and NaN where it is unvoiced."""
-    [item] = excitations([pad(wave, (0, _END_PADDING))], 1 / usual_f0)
+    [item] = excitations([pad(wave, (0, _END_PADDING))], 1 / median_f0)
     return torch.where(item.voiced, 1 / item.period, torch.nan)[: 1 + len(wave) // (2 * HOP)]
 
 
@@ -124,7 +124,7 @@ def mean_cycle(item: Excitation) -> Tensor:
     return frames(item.fast[:2], _CYCLE, 1)[:, places].sum(1) / max(len(places), 1)
 
 
-def upright_cycle(cycles: Tensor) -> Tensor:
+def polarity_template(cycles: Tensor) -> Tensor:
     """The shape that `mean_cycle`s (recordings, 2, samples) share, turned so that the residual's spike points up."""
     shape = torch.linalg.svd(cycles.flatten(1), full_matrices=False).Vh[0].view_as(cycles[0])
     return shape * (1 if shape[1].pow(3).sum() >= 0 else -1)

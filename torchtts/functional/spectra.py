@@ -39,13 +39,13 @@ def power(spectra: Tensor) -> Tensor:
     return spectra.real.square() + spectra.imag.square()
 
 
-def recolour(spectra: Tensor, log_gains: Tensor, log_levels: Tensor, limit: float) -> Tensor:
+def apply_gains(spectra: Tensor, log_gains: Tensor, log_levels: Tensor, limit: float) -> Tensor:
     """Scale the amplitudes of `spectra` (..., bins) by `log_gains` (..., bins), each within +-`limit`.
 
     Each spectrum then gets its power back, and is scaled as a whole by its `log_levels` (...,).
     """
     if calling.applies(log_gains, log_levels) and calling.applies(spectra, dtype=torch.complex64):
-        return calling.run("recolour", parts(spectra), log_gains, log_levels, limit)[0].view(torch.complex64)
+        return calling.run("apply_gains", parts(spectra), log_gains, log_levels, limit)[0].view(torch.complex64)
     gains, powers = log_gains.clamp(-limit, limit).exp(), power(spectra) + TINY_POWER
     level = (powers.sum(-1) / (powers * gains.square()).sum(-1)).sqrt() * log_levels.exp()
     return spectra * (gains * level[..., None])

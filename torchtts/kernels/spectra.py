@@ -32,7 +32,9 @@ def _energy(spectrum: Floats) -> float:
 
 
 @helper
-def _best_lag(band: Floats, first: Floats, low: int, reach: int, turns: Floats, cross: Floats, misfit: Floats) -> float:
+def _best_lag(
+    band: Floats, first: Floats, low: int, reach: int, turns: Floats, cross: Floats, mismatch: Floats
+) -> float:
     """A lag and its negative share their sums over cosines and over sines."""
     bins, zero = len(band) >> 1, reach + 1
     for at in range(0, bins, WIDTH):
@@ -43,10 +45,10 @@ def _best_lag(band: Floats, first: Floats, low: int, reach: int, turns: Floats, 
         for own in range(bins):
             even += cross[2 * own] * load(turns, (0, low + own, at))
             odd += cross[2 * own + 1] * load(turns, (1, low + own, at))
-        store(misfit, zero + at, 0 - even - odd)
-        store(misfit, zero - at - (WIDTH - 1), shuffled(odd - even, odd, (7, 6, 5, 4, 3, 2, 1, 0)))
-    best = first_least(misfit[1:], 2 * reach + 1)
-    left, middle, right = misfit[best], misfit[best + 1], misfit[best + 2]
+        store(mismatch, zero + at, 0 - even - odd)
+        store(mismatch, zero - at - (WIDTH - 1), shuffled(odd - even, odd, (7, 6, 5, 4, 3, 2, 1, 0)))
+    best = first_least(mismatch[1:], 2 * reach + 1)
+    left, middle, right = mismatch[best], mismatch[best + 1], mismatch[best + 2]
     return best - reach + max(-0.5, min(0.5 * (left - right) / max(left + right - 2 * middle, _TINY), 0.5))
 
 
@@ -62,7 +64,7 @@ def mean_in_phase(
     shifts: int,
     means: Annotated[Floats, "... parts"],
     cross: Annotated[Floats, "parts"],
-    misfit: Annotated[Floats, "shifts"],
+    mismatch: Annotated[Floats, "shifts"],
 ) -> None:
     for cycle in range(len(spectra)):
         for band in range(len(reaches)):
@@ -76,7 +78,7 @@ def mean_in_phase(
                 if weight == 0:
                     continue
                 wanted += weight * _energy(own)
-                lag = _best_lag(own, first, low, reaches[band], turns, cross, misfit)
+                lag = _best_lag(own, first, low, reaches[band], turns, cross, mismatch)
                 for at in range(0, high - low, WIDTH):
                     cosine, sine = cosine_and_sine((counting() + (low + at)) * (lag * step))
                     (a, b), (real, imaginary) = _load_complex(own, at), _load_complex(mean, at)
@@ -96,7 +98,7 @@ def power(spectra: Annotated[Floats, "... parts"], bins: int, powers: Annotated[
 
 
 @kernel
-def recolour(
+def apply_gains(
     spectra: Annotated[Floats, "... parts"],
     log_gains: Annotated[Floats, "... bins"],
     log_levels: Annotated[Floats, "..."],

@@ -3,7 +3,7 @@
 import torch
 from torch import Tensor, nn
 
-from torchtts.functional.spectra import TINY_POWER, power, recolour
+from torchtts.functional.spectra import TINY_POWER, apply_gains, power
 from torchtts.functional.subbands import Subbands, band_lags, mean_in_phase, subbands
 
 _FORMANT_QUEFRENCIES = (0.0004, 0.0025)  # Seconds: finer than the spectral tilt, coarser than a cycle.
@@ -57,7 +57,7 @@ class SubbandFusion(nn.Module):
             floor = _SPECTRAL_FLOOR * powers.amax(-1, keepdim=True) + TINY_POWER
             strength = 0.5 * self.emphasis * (1 - weights[..., :1])
             formants = (powers + floor).log() @ self.lifter * strength
-            mean = recolour(mean, formants, torch.zeros_like(strength[..., 0]), _MOST_LOG_GAIN)
+            mean = apply_gains(mean, formants, torch.zeros_like(strength[..., 0]), _MOST_LOG_GAIN)
         return torch.fft.irfft(mean, self.size)
 
     def lags(self, cycles: Tensor) -> Tensor:

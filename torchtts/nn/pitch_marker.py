@@ -16,7 +16,7 @@ from torchtts.functional.excitation import (
     excitation_signals,
     excitations,
     mean_cycle,
-    upright_cycle,
+    polarity_template,
     usual_period,
 )
 from torchtts.functional.filters import resample
@@ -66,7 +66,7 @@ class PitchMarker(nn.Module):
         narrow = nn.functional.pad(narrow, (0, max(_SHORTEST - len(narrow), 0)))
         [item] = excitations([narrow], usual_period([narrow]))
         cycle = mean_cycle(item)
-        is_inverted = (cycle * upright_cycle(cycle[None])).sum() < 0
+        is_inverted = (cycle * polarity_template(cycle[None])).sum() < 0
         return self.mark([item.inverted() if is_inverted else item])[0]
 
     def forward(self, wave: Tensor) -> Tensor:

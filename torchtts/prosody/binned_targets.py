@@ -28,10 +28,10 @@ class BinModel:
 class BinnedTargets:
     log_duration: BinModel
     log_f0: BinModel
-    usual_f0: float
+    median_f0: float
 
     def __call__(self, context: Context) -> Targets:
         features = symbolic_features(context)
         duration = halves(self.log_duration.expected(features)).exp()
         log_f0 = halves(self.log_f0.expected(features))[..., None].expand(-1, -1, 2)
-        return with_rises(Targets(context, duration, log_f0), self.usual_f0)
+        return with_rises(Targets(context, duration, log_f0), self.median_f0)

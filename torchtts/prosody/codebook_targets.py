@@ -49,7 +49,7 @@ class Codebook:
 class CodebookTargets:
     durations: Trees
     codebook: Codebook
-    usual_f0: float
+    median_f0: float
 
     def __call__(self, context: Context) -> Targets:
         asked = questions(context)
@@ -69,5 +69,5 @@ class CodebookTargets:
         is_last = context.word == context.word.gather(1, context.lengths[:, None] - 1)
         asks = is_last & (context.rise.any(1, keepdim=True) | (context["boundary"] == BOUNDARIES.index("H-H%")))
         # The offset is predicted for a statement, whose last word may lie too low for a rise to be heard.
-        raised = offset.clamp(min=math.log(self.usual_f0) - _LOWEST_QUESTION * SEMITONE)
+        raised = offset.clamp(min=math.log(self.median_f0) - _LOWEST_QUESTION * SEMITONE)
         return torch.where(asks[..., None], raised + self.codebook.rising[entry], offset + self.codebook.plain[entry])

@@ -24,7 +24,7 @@ class HmeTargets:
     """
 
     model: AcousticModel = field(repr=False)
-    usual_f0: float
+    median_f0: float
     contour: ContourModel | None = field(default=None, repr=False)
     contour_share: float = 0.65
     contrast: float = 1.5
@@ -43,4 +43,4 @@ class HmeTargets:
         mixture = Mixture(mixture.log_weights, (mixture.means + shift[..., None, :]) * factors, mixture.whitening)
         expected = mixture.mean * self.model.scale + self.model.mean
         duration = self.length * expected[..., LOG_DURATION].exp()
-        return with_rises(Targets(context, duration, expected[..., LOG_F0], mixture), self.usual_f0)
+        return with_rises(Targets(context, duration, expected[..., LOG_F0], mixture), self.median_f0)

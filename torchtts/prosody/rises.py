@@ -14,11 +14,11 @@ RISE = (-1.0, 4.0)  # Semitones from the speaker's usual pitch, at its start and
 _AHEAD = (0.75, 0.25)  # The share of a half-phone that follows its early and its late point.
 
 
-def with_rises(targets: Targets, usual_f0: float) -> Targets:
+def with_rises(targets: Targets, median_f0: float) -> Targets:
     """Make the rise, from the last accented syllable to the last voiced sound."""
     context = targets.context
     seconds = (targets.duration * halves(context.rise & context.is_sonorant))[..., None]
     elapsed = seconds.cumsum(1) - seconds * ragged.constant(_AHEAD, context.device)
     share = elapsed / seconds.sum(1, keepdim=True).clamp(min=1e-3)
-    rising = math.log(usual_f0) + SEMITONE * (RISE[0] + (RISE[1] - RISE[0]) * share)
+    rising = math.log(median_f0) + SEMITONE * (RISE[0] + (RISE[1] - RISE[0]) * share)
     return replace(targets, log_f0=torch.where(halves(context.rise)[..., None], rising, targets.log_f0))

@@ -26,13 +26,13 @@ def tree_durations(trees: Trees, context: Context, asked: Tensor) -> Tensor:
 class FlatTargets:
     """No prediction at all, for a method that chooses by symbolic context. `duration` is in seconds."""
 
-    usual_f0: float
+    median_f0: float
     duration: float = 0.04
 
     def __call__(self, context: Context) -> Targets:
         duration = halves(torch.full_like(context.rate, self.duration))
-        log_f0 = torch.full_like(duration, self.usual_f0).log()[..., None].expand(-1, -1, 2)
-        return with_rises(Targets(context, duration, log_f0), self.usual_f0)
+        log_f0 = torch.full_like(duration, self.median_f0).log()[..., None].expand(-1, -1, 2)
+        return with_rises(Targets(context, duration, log_f0), self.median_f0)
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class TrajectoryTargets:
 
     durations: Trees
     frames: Trees
-    usual_f0: float
+    median_f0: float
     f0_reach: int = 6
     frame_reach: int = 2
 
@@ -56,7 +56,7 @@ class TrajectoryTargets:
         quarters = self.frames(asked, kinds).flatten(1, 2)
         log_f0 = _smoothed(quarters[..., FRAME_F0, None], QUARTERS * context.lengths, self.f0_reach)
         duration = tree_durations(self.durations, context, asked)
-        targets = with_rises(Targets(context, duration, log_f0.view(len(quarters), -1, 2)), self.usual_f0)
+        targets = with_rises(Targets(context, duration, log_f0.view(len(quarters), -1, 2)), self.median_f0)
         quarters[..., FRAME_F0] = targets.log_f0.flatten(1)
 
         counts = frame_counts(targets)

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 
-from torchtts.training import steps
+from torchtts.building import steps
 
 _STARTING = "Starting"
 # The seconds that each step takes on one core: whatever the recordings, and for each minute of them.

@@ -7,8 +7,8 @@ import sys
 import warnings
 
 from torchtts._support.progress import Progress, tell
+from torchtts.building.build_voice import build_voice
 from torchtts.errors import Error
-from torchtts.training.build_voice import build_voice
 
 STEP = "step: "
 

@@ -60,7 +60,7 @@ def current_labels(folder: Folder, recording: Recording) -> Labels | None:
     if not take or not take.sentence.words or take.text != recording.text:
         return None
     words, phones = zip(*((word, phone) for word, own in segments(take.sentence) for phone in own), strict=True)
-    alignment = Alignment([], list(phones), list(words), take.edges, take.misfit)
+    alignment = Alignment([], list(phones), list(words), take.edges, take.alignment_cost)
     return Labels.of(alignment, take.sentence, take.samples / folder.voice_rate(), take.offset)
 
 

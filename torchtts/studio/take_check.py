@@ -5,20 +5,20 @@ from dataclasses import dataclass, field
 from torch import Tensor
 
 from torchtts.annotation.screening import departures, mean_misfit
+from torchtts.building.quick_alignment import align_quickly
 from torchtts.corpus.audio import condition
 from torchtts.data.utterance import Utterance
 from torchtts.features.frames import RATE
 from torchtts.studio import sound_check
 from torchtts.studio.sound_check import Sound, take_faults
 from torchtts.text.frontend import Frontend
-from torchtts.training.quick_alignment import align_quickly
 
 _ADVICE = sound_check.ADVICE | {
     "wrong": "It does not sound like this sentence: read the words on the screen.",
     "slip": 'A word seems to be missing or changed near "{word}": read the sentence exactly as it stands.',
 }
 _COSTS = {"wrong": 100, "slip": 30, "cut": 20, "noise": 10, "clipped": 8, "quiet": 3}  # Of using such a take.
-# In nats a frame: the misfit that is expected before any take is good, the least that is, and the margins above it.
+# In nats a frame: the alignment_cost that is expected before any take is good, the least that is, and the margins above it.
 _FIRST_MISFIT, _LEAST_MISFIT, _WRONG_MARGIN, _SLIP_MARGIN = 1.2, 0.5, 0.9, 0.3
 _LEAST_LAST_PAUSE = 0.03  # Seconds.
 _SLIP = 1.3  # Of `departures`.
@@ -30,7 +30,7 @@ class Check:
 
     Attributes:
         seconds: of speech, without the silence around it.
-        misfit: how badly the speech fits the text, in nats a frame.
+        alignment_cost: how badly the speech fits the text, in nats a frame.
         faults: the worst first.
         word: where the speaker slipped.
         upload: a digest of what the page sent, by which a second sending is known.
@@ -39,7 +39,7 @@ class Check:
 
     text: str
     seconds: float
-    misfit: float
+    alignment_cost: float
     faults: list[str] = field(default_factory=list)
     word: str = ""
     upload: str = ""
@@ -57,13 +57,13 @@ class Check:
 def check_take(
     wave: Tensor, sample_rate: int, utterance: Utterance, frontend: Frontend, usual: float | None = None
 ) -> Check:
-    """Check `wave` (samples,). `usual` is the misfit of the speaker's earlier good takes."""
+    """Check `wave` (samples,). `usual` is the alignment_cost of the speaker's earlier good takes."""
     sound = Sound.of(wave, sample_rate)
     faults, transcript = take_faults(sound), frontend.transcript(utterance)
     [alignment] = align_quickly([condition(wave, sample_rate, RATE)], [transcript], frontend)
     if alignment is None:
         return Check(utterance.text, sound.seconds, 0.0, ["wrong", *faults])
-    misfit, usual = mean_misfit(alignment), max(usual or _FIRST_MISFIT, _LEAST_MISFIT)
+    alignment_cost, usual = mean_misfit(alignment), max(usual or _FIRST_MISFIT, _LEAST_MISFIT)
     signs = departures(alignment, usual + _SLIP_MARGIN)
     word = transcript.sentence.words[max(0, *alignment.words[: int(signs.argmax()) + 1])].text
     if "noise" not in faults:  # Noise makes any words fit badly.
@@ -71,5 +71,5 @@ def check_take(
         if "cut" not in faults and sound.ends_loud and last_pause < _LEAST_LAST_PAUSE:
             faults.append("cut")
         slip = ["slip"] if signs.max() > _SLIP and "cut" not in faults else []
-        faults = (["wrong"] if misfit > usual + _WRONG_MARGIN else slip) + faults
-    return Check(utterance.text, sound.seconds, misfit, faults, word if "slip" in faults else "")
+        faults = (["wrong"] if alignment_cost > usual + _WRONG_MARGIN else slip) + faults
+    return Check(utterance.text, sound.seconds, alignment_cost, faults, word if "slip" in faults else "")

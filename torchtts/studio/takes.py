@@ -121,9 +121,9 @@ class Takes:
         if not utterance.words:
             raise Error("That prompt has no words that can be spoken.")
         # A first take that was called wrong may only show an accent or a language that the shipped aligner lacks.
-        checks = [check for check in self._checks.values() if check.misfit and "noise" not in check.faults]
-        good = [check.misfit for check in checks if check.is_accepted or not check.faults]
-        misfits = good or ([check.misfit for check in checks] if len(checks) >= _ALL_WRONG else [])
+        checks = [check for check in self._checks.values() if check.alignment_cost and "noise" not in check.faults]
+        good = [check.alignment_cost for check in checks if check.is_accepted or not check.faults]
+        misfits = good or ([check.alignment_cost for check in checks] if len(checks) >= _ALL_WRONG else [])
         usual = statistics.median(misfits[-_RECENT:]) if misfits else None
         return check_take(wave, rate, utterance, frontend, usual)
 

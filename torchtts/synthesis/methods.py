@@ -33,7 +33,7 @@ _FOR_FEW_UNITS: dict[str, object] = {
 def hybrid(models: VoiceModels) -> Method:
     """The best of all the papers, by measurement."""
     method = Method(
-        HmeTargets(models.acoustic, models.usual_f0, models.contour),
+        HmeTargets(models.acoustic, models.median_f0, models.contour),
         HalfPhoneSearch(models.inventory, f0=12.0),
         Concatenation(
             models.inventory,
@@ -53,7 +53,7 @@ def hybrid(models: VoiceModels) -> Method:
 def fusion(models: VoiceModels) -> Method:
     """Toshiba 2."""
     return Method(
-        CodebookTargets(models.durations, models.codebook, models.usual_f0),
+        CodebookTargets(models.durations, models.codebook, models.median_f0),
         HalfPhoneSearch(models.inventory, f0=2.0, long=2.0, best=10),
         Concatenation(models.inventory, f0=1.0, duration=1.0, smoothing=2, fusion=Fusion(share=1.0, emphasis=0.2)),
     )
@@ -62,7 +62,7 @@ def fusion(models: VoiceModels) -> Method:
 def hme(models: VoiceModels) -> Method:
     """Lessac 3.4 and 4.4."""
     return Method(
-        HmeTargets(models.acoustic, models.usual_f0),
+        HmeTargets(models.acoustic, models.median_f0),
         HalfPhoneSearch(models.inventory, best=1),
         Concatenation(models.inventory, f0=0.5, duration=0.7, tolerance=1.1, smoothing=4),
     )
@@ -71,7 +71,7 @@ def hme(models: VoiceModels) -> Method:
 def trajectory(models: VoiceModels) -> Method:
     """CMU 2.3."""
     return Method(
-        TrajectoryTargets(models.durations, models.frames, models.usual_f0),
+        TrajectoryTargets(models.durations, models.frames, models.median_f0),
         TrajectorySearch(models.inventory, models.recorded_frames),
         Concatenation(models.inventory, fusion=Fusion(blend=1)),
     )
@@ -80,7 +80,7 @@ def trajectory(models: VoiceModels) -> Method:
 def cluster(models: VoiceModels) -> Method:
     """CMU 2.1."""
     return Method(
-        FlatTargets(models.usual_f0),
+        FlatTargets(models.median_f0),
         ClusterSearch(models.inventory, models.clusters),
         Concatenation(models.inventory),
     )
@@ -89,7 +89,7 @@ def cluster(models: VoiceModels) -> Method:
 def parametric(models: VoiceModels) -> Method:
     """CMU 2.2."""
     return Method(
-        TrajectoryTargets(models.durations, models.frames, models.usual_f0),
+        TrajectoryTargets(models.durations, models.frames, models.median_f0),
         no_units,
         Vocoder(models.inventory.sample_rate),
     )
@@ -98,7 +98,7 @@ def parametric(models: VoiceModels) -> Method:
 def variable(models: VoiceModels) -> Method:
     """Javiss 5 and 6."""
     return Method(
-        BinnedTargets(models.bins("duration"), models.bins("f0"), models.usual_f0),
+        BinnedTargets(models.bins("duration"), models.bins("f0"), models.median_f0),
         VariableSearch(models.inventory),
         Concatenation(models.inventory),
     )

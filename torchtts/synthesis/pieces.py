@@ -18,7 +18,7 @@ class Origin(Protocol):
     def sample_rate(self) -> int: ...
 
     @property
-    def usual_f0(self) -> float: ...
+    def median_f0(self) -> float: ...
 
     @property
     def takes(self) -> "Sequence[Take] | Mapping[int, Place]": ...
@@ -37,7 +37,7 @@ class Excerpt(NamedTuple):
     """An `Origin` that knows only the takes that one sentence used."""
 
     sample_rate: int
-    usual_f0: float
+    median_f0: float
     takes: Mapping[int, Place]
 
 
@@ -71,5 +71,5 @@ def standalone(piece: Piece, origin: Origin) -> Piece:
     places = {number: Place(take.id, take.start, take.samples, take.offset) for number, take in takes.items()}
     trace = Trace(*(part.clone() for part in piece.trace)) if piece.trace else None
     return replace(
-        piece, audio=torch.zeros(0), trace=trace, origin=Excerpt(origin.sample_rate, origin.usual_f0, places)
+        piece, audio=torch.zeros(0), trace=trace, origin=Excerpt(origin.sample_rate, origin.median_f0, places)
     )

@@ -61,7 +61,7 @@ class Speech:
 
     def __reduce__(self) -> tuple[Any, ...]:
         pieces = [standalone(piece, self._origin_of(piece)) for piece in self._pieces]
-        origin = Excerpt(self._origin.sample_rate, self._origin.usual_f0, {})
+        origin = Excerpt(self._origin.sample_rate, self._origin.median_f0, {})
         return Speech, (self.audio.clone(), self.sample_rate, pieces, origin)
 
     @staticmethod
@@ -155,7 +155,7 @@ class Speech:
 
     def f0(self) -> Tensor:
         """(frames,) the pitch in Hz every 5 ms, and NaN where it is unvoiced."""
-        return f0_track(resample(self.audio.cpu(), self.sample_rate, RATE), self._origin.usual_f0)
+        return f0_track(resample(self.audio.cpu(), self.sample_rate, RATE), self._origin.median_f0)
 
     def target_f0(self) -> list[tuple[float, float]]:
         """The pitch that was aimed at, as seconds and Hz in the middle of each half-phone."""

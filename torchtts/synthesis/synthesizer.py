@@ -66,9 +66,9 @@ class Synthesizer:
             return with_short_silences(Draft(sentence) for sentence in text.sentences)
         if not isinstance(text, str):
             raise Error(f"Only text or an Utterance can be spoken, not {type(text).__name__}.")
-        usual_f0 = self.runner.inventory.usual_f0
+        median_f0 = self.runner.inventory.median_f0
         return with_short_silences(
-            self.frontend.read(text, self.lexicon, ssml=self.ssml, markup=self.markup, strict=True, usual_f0=usual_f0)
+            self.frontend.read(text, self.lexicon, ssml=self.ssml, markup=self.markup, strict=True, median_f0=median_f0)
         )
 
     @torch.no_grad()

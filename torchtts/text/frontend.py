@@ -39,10 +39,12 @@ class Frontend(ABC):
         ssml: bool = False,
         markup: str | None = None,
         strict: bool = False,
-        usual_f0: float = reading.USUAL_F0,
+        median_f0: float = reading.USUAL_F0,
     ) -> Iterator[Draft]:
         """Split into sentences of spoken words. If `strict`, a text of which nothing can be spoken is an error."""
-        return reading.read(text, lexicon, self.conventions, ssml=ssml, markup=markup, strict=strict, usual_f0=usual_f0)
+        return reading.read(
+            text, lexicon, self.conventions, ssml=ssml, markup=markup, strict=strict, median_f0=median_f0
+        )
 
     @abstractmethod
     def complete(self, drafts: Sequence[Draft], lexicon: Lexicon) -> list[Sentence]:

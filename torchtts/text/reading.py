@@ -38,11 +38,11 @@ def read(
     ssml: bool = False,
     markup: str | None = None,
     strict: bool = False,
-    usual_f0: float = USUAL_F0,
+    median_f0: float = USUAL_F0,
 ) -> Iterator[Draft]:
     """Sentences, lazily. What cannot be spoken brings a warning or, if `strict` and nothing else is there, an error."""
     conventions = conventions or conventions_for()
-    tokens = _tokens(text, Scanner(conventions, lexicon), ssml, markup, usual_f0)
+    tokens = _tokens(text, Scanner(conventions, lexicon), ssml, markup, median_f0)
     return drafts(_speakable(tokens, conventions, strict), conventions)
 
 
@@ -79,12 +79,14 @@ def settled_length(text: str, language: Language | None = None) -> int:
     return max(token.span[1] for token in found[-2].tokens) if len(found) > 1 else 0
 
 
-def _tokens(text: str, scanner: Scanner, ssml: bool, markup: str | None, usual_f0: float = USUAL_F0) -> Iterable[Token]:
+def _tokens(
+    text: str, scanner: Scanner, ssml: bool, markup: str | None, median_f0: float = USUAL_F0
+) -> Iterable[Token]:
     check_markup(markup)
     if ssml:
         from torchtts.text.ssml import SsmlReader
 
-        return SsmlReader(scanner, usual_f0).tokens(text)
+        return SsmlReader(scanner, median_f0).tokens(text)
     return _plain_tokens(text, scanner, markup)
 
 

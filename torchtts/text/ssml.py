@@ -55,10 +55,10 @@ class _Run:
 
 
 class SsmlReader:
-    """Turns markup into tokens. `usual_f0` is the voice's pitch in Hz, for pitches that are given in Hz."""
+    """Turns markup into tokens. `median_f0` is the voice's pitch in Hz, for pitches that are given in Hz."""
 
-    def __init__(self, scanner: Scanner, usual_f0: float) -> None:
-        self._scanner, self._usual_f0 = scanner, usual_f0
+    def __init__(self, scanner: Scanner, median_f0: float) -> None:
+        self._scanner, self._median_f0 = scanner, median_f0
         self._warned: set[str] = set()
         self._tokens: list[Token] = []
         self._run = _Run()
@@ -91,7 +91,7 @@ class SsmlReader:
 
     def _within(self, node: Element, delivery: _Delivery) -> _Delivery:
         if node.name == "prosody":
-            style = ssml_styles.with_prosody(node, delivery.style, self._usual_f0, partial(self._warn, node))
+            style = ssml_styles.with_prosody(node, delivery.style, self._median_f0, partial(self._warn, node))
             return delivery._replace(style=style)
         if node.name == "emphasis":
             accent, style = ssml_styles.emphasised(node, delivery.style)

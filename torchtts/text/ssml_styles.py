@@ -41,13 +41,13 @@ def emphasised(node: Element, style: Style) -> tuple[int, Style]:
     return accent, Style(style.rate * change.rate, style.pitch + change.pitch, style.volume * change.volume)
 
 
-def with_prosody(node: Element, style: Style, usual_f0: float, warn: Callable[[str], None]) -> Style:
-    """The style within a prosody element. `usual_f0` is the voice's pitch in Hz."""
+def with_prosody(node: Element, style: Style, median_f0: float, warn: Callable[[str], None]) -> Style:
+    """The style within a prosody element. `median_f0` is the voice's pitch in Hz."""
     given = {name: value.strip().lower() for name, value in node.attributes.items()}
     for name in given.keys() - {"rate", "pitch", "volume"}:
         warn(f"<prosody {name}> is not supported.")
     rate = _rate(node, given["rate"], style.rate) if "rate" in given else style.rate
-    pitch = _pitch(node, given["pitch"], style.pitch, usual_f0) if "pitch" in given else style.pitch
+    pitch = _pitch(node, given["pitch"], style.pitch, median_f0) if "pitch" in given else style.pitch
     volume = _volume(node, given["volume"], style.volume) if "volume" in given else style.volume
     held = Style(_held(rate, *RATES), _held(pitch, *PITCHES), _held(volume, 0.0, _LOUDEST))
     if held != Style(rate, pitch, volume):
@@ -64,15 +64,15 @@ def _rate(node: Element, value: str, rate: float) -> float:
     return rate * (1 + factor) if is_change or amount == 0 else factor
 
 
-def _pitch(node: Element, value: str, pitch: float, usual_f0: float) -> float:
+def _pitch(node: Element, value: str, pitch: float, median_f0: float) -> float:
     if value in _PITCHES:
         return _PITCHES[value]
     amount, unit, is_change = _amount(node, "pitch", value, "%|st|hz")
     if unit == "st":
         return pitch + amount
-    hertz = usual_f0 * 2 ** (_held(pitch, *PITCHES) / 12)
+    hertz = median_f0 * 2 ** (_held(pitch, *PITCHES) / 12)
     wanted = hertz * (1 + amount / 100) if unit == "%" else hertz * (is_change or amount == 0) + amount
-    return 12 * log2(max(wanted, 1.0) / usual_f0)
+    return 12 * log2(max(wanted, 1.0) / median_f0)
 
 
 def _volume(node: Element, value: str, volume: float) -> float:

@@ -1,1 +1,1 @@
-"""The steps of a build."""
+"""The Lightning modules and data modules of the networks. No other package imports Lightning."""

@@ -9,7 +9,7 @@ from torchtts.training.batches import Batches
 from torchtts.training.fit import Task, fit
 from torchtts.training.hme import Examples
 from torchtts.training.run import Run
-from torchtts.training.settings import Schedule
+from torchtts.training.schedule import Schedule
 
 _KEY_FORGIVEN = 0.7  # The share of a whole sentence's offset that is no error: speakers start each one in a new key.
 _UNVOICED_WEIGHT = 0.05

@@ -19,7 +19,7 @@ from torchtts._support import ranks
 from torchtts._support.progress import progress
 from torchtts.training.batches import Batches
 from torchtts.training.run import Run
-from torchtts.training.settings import Schedule
+from torchtts.training.schedule import Schedule
 
 VALIDATION_LOSS = "validation/loss"
 _WARM_UP = 0.1  # The share of the steps in which the learning rate rises.

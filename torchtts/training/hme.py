@@ -18,7 +18,7 @@ from torchtts.prosody.acoustic_model import AcousticModel
 from torchtts.training.batches import Batches, split_for_validation
 from torchtts.training.fit import Task, fit
 from torchtts.training.run import Run
-from torchtts.training.settings import Schedule
+from torchtts.training.schedule import Schedule
 
 _PHONES_A_BATCH = 1000
 _TRUE_FEEDBACK = 0.1  # The share of the steps in the paper's first phase.
@@ -91,12 +91,12 @@ def hme_batches(
     def batch(group: Sequence[int]) -> Examples:
         context = encode_context([takes[i].sentence for i in group], language, torch.device("cpu"))
         measured = ragged.pad([acoustics[i] for i in group])[0]
-        usable = halves(ragged.pad([takes[i].misfit.isfinite().float() for i in group])[0])
+        usable = halves(ragged.pad([takes[i].alignment_cost.isfinite().float() for i in group])[0])
         wanted = (measured - mean) / scale * halves(context.mask)[..., None]
         return Examples(context.columns, context.lengths, wanted, measured[..., VOICING], usable, speaker)
 
     def batches(chosen: Sequence[int]) -> list[Examples]:
-        groups = ragged.buckets([len(takes[i].misfit) for i in chosen], _PHONES_A_BATCH)
+        groups = ragged.buckets([len(takes[i].alignment_cost) for i in chosen], _PHONES_A_BATCH)
         return [batch([chosen[k] for k in group]) for group in groups]
 
     return Batches(*map(batches, split_for_validation(range(len(takes)))))

@@ -11,7 +11,7 @@ from torchtts.nn.mender import Mender
 from torchtts.training.batches import Batches, split_for_validation
 from torchtts.training.fit import Task, fit
 from torchtts.training.run import Run
-from torchtts.training.settings import Schedule
+from torchtts.training.schedule import Schedule
 from torchtts.training.splicing import Pairs, Splicer
 
 _FOLDS = 5  # Each fold's sentences are spliced from the units of the others.

@@ -16,7 +16,7 @@ from torchtts.nn.pitch_marker import PitchMarker
 from torchtts.training.batches import Batches, split_for_validation
 from torchtts.training.fit import Task, fit
 from torchtts.training.run import Run
-from torchtts.training.settings import Schedule
+from torchtts.training.schedule import Schedule
 
 _BLOCKS_A_BATCH = 1024
 _BELL_WIDTH, _BELL_REACH = 2.0, 8  # Samples: the spike that is wanted at each mark.

@@ -55,7 +55,7 @@ class Splicer:
         """The takes numbered `spoken`, each made of the units of the takes numbered `sources`."""
         models = self._models(sources)
         method = hybrid(models).tuned({"render.shaping": None})
-        groups = ragged.buckets([len(self.takes[index].misfit) for index in spoken], _PHONES_A_BATCH)
+        groups = ragged.buckets([len(self.takes[index].alignment_cost) for index in spoken], _PHONES_A_BATCH)
         batches = [[self.takes[spoken[k]] for k in group] for group in groups]
         return in_threads(torch.no_grad()(partial(self._pair, method, models.inventory)), batches)
 
@@ -67,7 +67,7 @@ class Splicer:
 
     def _pair(self, method: Method, inventory: Inventory, takes: Sequence[Take]) -> Pairs:
         waveform = method(encode_context([take.sentence for take in takes], self.manifest.language, inventory.device))
-        analysis = envelope_analysis(inventory.sample_rate, inventory.usual_f0, inventory.device)
+        analysis = envelope_analysis(inventory.sample_rate, inventory.median_f0, inventory.device)
         envelopes = analysis.envelopes(analysis.spectra(waveform.audio, sentence_frames(waveform, analysis.hop)[0]))
         splices = describe_splices(waveform, inventory, envelopes, analysis.hop)
 
@@ -81,7 +81,7 @@ class Splicer:
         seconds = start.lerp(end, (splices.frame_cues[..., 0] + 1) / 2)
         recorded = _best_matching(natural, (seconds * inventory.sample_rate / fine_hop).round().long(), splices)
 
-        usable = halves(ragged.pad([take.misfit.isfinite() for take in takes])[0]) & (
+        usable = halves(ragged.pad([take.alignment_cost.isfinite() for take in takes])[0]) & (
             waveform.selection.targets.phone > 0
         )
         counts = usable.gather(1, splices.half) & ragged.length_mask(splices.frames, envelopes.shape[1])

@@ -25,7 +25,8 @@ from torchtts.io.interchange import sentence_from_json
 from torchtts.voice.manifest import FEATURES, FORMAT, Manifest
 from torchtts.voice.migrations import migrate_manifest, migrate_models, with_current_features
 
-LABELS = ("edges", "misfit", "marks")
+# The fields of a `Take` that labels.safetensors holds, with their names there.
+LABELS = {"edges": "edges", "alignment_cost": "misfit", "marks": "marks"}
 _WAV_HEADER = 44
 RETRAINED = "retrained.safetensors"
 
@@ -56,8 +57,8 @@ class VoiceFolder:
         return self.manifest.sample_rate
 
     @property
-    def usual_f0(self) -> float:
-        return self.manifest.usual_f0
+    def median_f0(self) -> float:
+        return self.manifest.median_f0
 
     def file(self, name: str) -> Path:
         if not (self.path / name).resolve().is_relative_to(self.path.resolve()):
@@ -85,7 +86,7 @@ class VoiceFolder:
     def takes(self) -> list[Take]:
         with self.reading("labels.safetensors"):
             labels = load_file(self.file("labels.safetensors"))
-            tracks = [labels[name].split(labels[f"{name}_counts"].tolist()) for name in LABELS]
+            tracks = [labels[name].split(labels[f"{name}_counts"].tolist()) for name in LABELS.values()]
         with self.reading("recordings.json"):
             rows = json.loads(self.file("recordings.json").read_text("utf-8"))
             return [_take(row, own) for row, *own in zip(rows, *tracks, strict=True)]

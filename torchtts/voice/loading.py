@@ -33,7 +33,7 @@ def assemble_models(
 ) -> VoiceModels:
     own = {field.name: tables.pop(field.name).to(device) for field in fields(Inventory) if field.name in tables}
     mean, scale = (weights[f"acoustic.{name}"].to(device) for name in ("mean", "scale"))
-    inventory = Inventory(manifest.sample_rate, manifest.usual_f0, mean, scale, audio.to(device), **own)
+    inventory = Inventory(manifest.sample_rate, manifest.median_f0, mean, scale, audio.to(device), **own)
     return VoiceModels(inventory, manifest.language, weights | tables)
 
 

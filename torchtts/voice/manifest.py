@@ -7,7 +7,7 @@ from torchtts.data.language import Language
 from torchtts.features import context, envelopes, frames, measures
 from torchtts.functional import excitation
 
-FORMAT = 2
+FORMAT = 3
 # The version of what each model takes. `voice.migrations` says what happens to a voice that has another.
 FEATURES = {
     "context": context.VERSION,
@@ -25,7 +25,7 @@ class Manifest:
 
     sample_rate: int
     samples: int
-    usual_f0: float
+    median_f0: float
     methods: list[str]
     build: str
     language: Language
@@ -53,6 +53,6 @@ class Manifest:
         manifest = cls(**values)
         if not (4000 <= manifest.sample_rate <= 384_000 and 0 < manifest.samples <= MOST_SAMPLES):
             raise ValueError("impossible sample rate or length")
-        if not 20 <= manifest.usual_f0 <= 1000:
+        if not 20 <= manifest.median_f0 <= 1000:
             raise ValueError("impossible pitch")
         return manifest

@@ -59,7 +59,15 @@ def _models_from_1(models: Weights) -> Weights:
     return kept
 
 
-_STEPS = {1: _Step(_manifest_from_1, _models_from_1)}
+def _manifest_from_2(stored: Json) -> Json:
+    kept = {name: value for name, value in stored.items() if name != "usual_f0"}
+    return kept | {"median_f0": stored["usual_f0"]}
+
+
+_STEPS = {
+    1: _Step(_manifest_from_1, _models_from_1),
+    2: _Step(_manifest_from_2, dict),
+}
 
 
 def migrate_manifest(stored: Json) -> Json:
@@ -94,6 +102,6 @@ def _kept(models: Weights) -> Weights:
 def _retrain(voice: Path, output: Path) -> None:
     """In another process, so that one that speaks never holds the training code or its memory."""
     tell(f"{voice} was built by another release. Its models are being trained again, once, into {output.parent}.")
-    command = [sys.executable, "-m", "torchtts.training.retrain", str(voice.resolve()), str(output)]
+    command = [sys.executable, "-m", "torchtts.building.retrain", str(voice.resolve()), str(output)]
     if subprocess.run(command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, check=False).returncode:
         raise Error(f"The models of {voice} could not be trained again. Rebuild it: torchtts build {voice} -o {voice}")

@@ -80,7 +80,7 @@ class Phrasebook:
         lengths[-1] += after
         trace = Trace(
             lengths=lengths,
-            log_f0=_log_f0(take.marks, halves, self._folder.usual_f0).unfold(0, 2, 1),
+            log_f0=_log_f0(take.marks, halves, self._folder.median_f0).unfold(0, 2, 1),
             cycles=torch.stack([torch.searchsorted(take.marks, halves).diff(), torch.zeros_like(lengths)], 1),
             takes=torch.full_like(lengths, place.take)[:, None],
             spans=cuts.unfold(0, 2, 1)[:, None],
@@ -117,7 +117,7 @@ def _phone_edges(take: Take, place: _Place) -> Tensor | None:
     """(phones + 1,) seconds, with a short pause at each end. None if a part of the sentence must not be used."""
     owners = [word for word, phones in segments(take.sentence) for _ in phones]
     start, end = owners.index(place.first), len(owners) - owners[::-1].index(place.last - 1)
-    if not take.misfit[start:end].isfinite().all():
+    if not take.alignment_cost[start:end].isfinite().all():
         return None
     edges = take.edges[start - 1 : end + 2].clone()
     edges[0] = max(edges[0], edges[1] - _MARGIN) if owners[start - 1] < 0 else edges[1]
@@ -130,7 +130,7 @@ def _faded(wave: Tensor, rise: int, fall: int) -> Tensor:
     return wave * torch.minimum((places + 1) / (rise + 1), (len(wave) - places) / (fall + 1)).clamp(max=1)
 
 
-def _log_f0(marks: Tensor, times: Tensor, usual_f0: float) -> Tensor:
+def _log_f0(marks: Tensor, times: Tensor, median_f0: float) -> Tensor:
     """(times,) log Hz from the pitch marks around each time, or the speaker's usual where there is no voice."""
     periods = pad(marks, (1, 1), value=torch.inf).diff().abs()[torch.searchsorted(marks, times)]
-    return -torch.where(periods < _LONGEST_PERIOD, periods, 1 / usual_f0).log()
+    return -torch.where(periods < _LONGEST_PERIOD, periods, 1 / median_f0).log()

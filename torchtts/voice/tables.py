@@ -50,7 +50,7 @@ def derive_tables(
 def measure_used(manifest: Manifest, takes: Sequence[Take], audio: Tensor) -> list[Measures]:
     trajectory = "frames" in extra_models(manifest.methods)
     work = partial(
-        measure, audio=audio, sample_rate=manifest.sample_rate, usual_f0=manifest.usual_f0, trajectory=trajectory
+        measure, audio=audio, sample_rate=manifest.sample_rate, median_f0=manifest.median_f0, trajectory=trajectory
     )
     return in_threads(work, [take for take in takes if take.is_used], "Measuring the recordings")
 
@@ -81,7 +81,9 @@ def unit_tables(
     return {
         "epochs": torch.cat([item.epochs + take.start - gap for take, item in zip(takes, measures, strict=True)]).int(),
         "voiced": torch.cat([item.voiced for item in measures]),
-        "edges": torch.cat([_edges(*pair, change, manifest.usual_f0) for pair in zip(measures, channels, strict=True)]),
+        "edges": torch.cat(
+            [_edges(*pair, change, manifest.median_f0) for pair in zip(measures, channels, strict=True)]
+        ),
         "first": (torch.cat([item.first for item in measures]) + epochs_before).int(),
         "last": (torch.cat([item.last for item in measures]) + epochs_before).int(),
         "take": numbers.repeat_interleave(counts).int(),
@@ -94,8 +96,8 @@ def unit_tables(
     }
 
 
-def _edges(item: Measures, channel: float, change: float, usual_f0: float) -> Tensor:
-    rest = [item.log_f0 - math.log(usual_f0), item.voiced.float(), torch.full_like(item.log_f0, channel)]
+def _edges(item: Measures, channel: float, change: float, median_f0: float) -> Tensor:
+    rest = [item.log_f0 - math.log(median_f0), item.voiced.float(), torch.full_like(item.log_f0, channel)]
     return torch.cat([item.loudness / change, torch.stack(rest, 1).half()], 1)
 
 
@@ -121,9 +123,9 @@ def _channels(standard: Tensor, phone: Tensor, counts: Tensor) -> Tensor:
 
 def _doubt(takes: Sequence[Take], measures: Sequence[Measures], acoustics: Tensor, phone: Tensor) -> Tensor:
     """(units,) about 1 for each sign of trouble: poor alignment, outlying length, creak, clipping, or a noisy pause."""
-    misfit = torch.cat([take.misfit for take in takes]).repeat_interleave(2)
-    usable, speech = misfit.isfinite(), phone > 0
-    misaligned = standard_scores(torch.where(usable, misfit, 0.0), phone).clamp(min=0)
+    alignment_cost = torch.cat([take.alignment_cost for take in takes]).repeat_interleave(2)
+    usable, speech = alignment_cost.isfinite(), phone > 0
+    misaligned = standard_scores(torch.where(usable, alignment_cost, 0.0), phone).clamp(min=0)
     outlying = (standard_scores(acoustics[:, LOG_DURATION], phone).abs() - _OUTLYING).clamp(min=0) * speech
     creak = (_CREAK * torch.cat([item.roughness for item in measures]) - _USUAL_CREAK).clamp(0, _MOST_CREAK)
     clipping = (_CLIPPING * torch.cat([item.clipped for item in measures])).clamp(max=_MOST_CLIPPING)

@@ -19,8 +19,11 @@ from torchtts.voice.manifest import Manifest
 
 def write_voice(folder: Path, manifest: Manifest, takes: Sequence[Take], models: Mapping[str, Tensor]) -> None:
     """Write the labels and models into `folder`, which already holds the audio, and last of all voice.json."""
-    labels = {name: torch.cat([getattr(take, name) for take in takes]) for name in LABELS}
-    labels |= {f"{name}_counts": torch.tensor([len(getattr(take, name)) for take in takes]) for name in LABELS}
+    labels = {}
+    for field, name in LABELS.items():
+        tracks = [getattr(take, field) for take in takes]
+        labels[name] = torch.cat(tracks)
+        labels[f"{name}_counts"] = torch.tensor([len(track) for track in tracks])
     write_tensors(folder / "labels.safetensors", labels)
     write_tensors(folder / "models.safetensors", models)
     rows = [

@@ -110,7 +110,7 @@ class Concatenation:
         """(cycles,) in log F0."""
         inventory, targets = self.inventory, selection.targets
         context = targets.context
-        own = inventory.edges[cycles.epoch, EDGE_F0].float() + math.log(inventory.usual_f0)
+        own = inventory.edges[cycles.epoch, EDGE_F0].float() + math.log(inventory.median_f0)
         lacking = (_on_cycles(targets.log_f0, cycles) - own).clamp(-_LARGEST_SHIFT, _LARGEST_SHIFT)
         drift = _on_cycles(self.drift * _drift(inventory, selection), cycles) if self.drift else 0.0
         # A question is raised only as far as its units fall well short of the rise.

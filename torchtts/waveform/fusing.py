@@ -18,7 +18,7 @@ _LEAST_WEIGHT = 0.04
 # Costs: above `poor` at which fusion is full, and above the optimum's at which a unit has no weight or is never used.
 _POOR_RAMP, _WORST_PARTNER, _FORBIDDEN = 4.0, 8.0, 100.0
 _PHASE_REACH = 700  # Hz. A join may slide by one period of this each way.
-_WINDOW_PERIODS = 2.6  # Of the speaker's usual F0, in the window that holds a cycle.
+_WINDOW_PERIODS = 2.6  # Of the speaker's median F0, in the window that holds a cycle.
 
 
 @dataclass(frozen=True)
@@ -118,7 +118,7 @@ def phase_lags(inventory: Inventory, cycles: Cycles) -> Tensor:
 
 
 def _window_size(inventory: Inventory) -> int:
-    return fft_size(round(_WINDOW_PERIODS * inventory.sample_rate / inventory.usual_f0)) // 2 * 2
+    return fft_size(round(_WINDOW_PERIODS * inventory.sample_rate / inventory.median_f0)) // 2 * 2
 
 
 def periods(inventory: Inventory, epochs: Tensor) -> tuple[Tensor, Tensor, Tensor]:

@@ -39,7 +39,7 @@ class Mending:
 
     def __call__(self, waveform: Waveform) -> Waveform:
         inventory, targets = self.inventory, waveform.selection.targets
-        analysis = envelope_analysis(inventory.sample_rate, inventory.usual_f0, inventory.device)
+        analysis = envelope_analysis(inventory.sample_rate, inventory.median_f0, inventory.device)
         centres, within = sentence_frames(waveform, analysis.hop)
         spectra = analysis.spectra(waveform.audio, centres)
         splices = describe_splices(waveform, inventory, analysis.envelopes(spectra), analysis.hop)

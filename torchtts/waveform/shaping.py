@@ -16,7 +16,7 @@ from torchtts.features.frames import BANDS, RATE
 from torchtts.functional import ragged
 from torchtts.functional.cepstra import band_cosines, mel_bands
 from torchtts.functional.filters import fft_size, local_mean
-from torchtts.functional.spectra import add_frames, cut_frames, recolour
+from torchtts.functional.spectra import add_frames, apply_gains, cut_frames
 
 _HOP = 0.008  # Seconds.
 _FIRST_FORMANT_TERM = 3  # The cepstra below it hold level and tilt.
@@ -51,7 +51,7 @@ class Shaping:
         window, cosines = _tables(hop, inventory.sample_rate, inventory.device)
         frames = cut_frames(waveform.audio, centres - hop, window)
         log_gains, log_levels = change[:, 1:] @ cosines[1:], change[:, 0] * cosines[0, 0]
-        shaped = torch.fft.irfft(recolour(torch.fft.rfft(frames), log_gains, log_levels, _MOST_LOG_GAIN))
+        shaped = torch.fft.irfft(apply_gains(torch.fft.rfft(frames), log_gains, log_levels, _MOST_LOG_GAIN))
         audio = waveform.audio.clone()
         add_frames(audio, centres - hop, torch.ones_like(window), shaped.sub_(frames))
         return replace(waveform, audio=audio)

@@ -29,11 +29,11 @@ _SHORTEST_PAUSE, _SHORTEST_PIECE, _LONGEST_PHRASE = 0.1, 0.6, 25.0
 
 
 class _Piece(NamedTuple):
-    """A stretch with the number of the word at each of its steps (steps,), and the misfit there (steps,)."""
+    """A stretch with the number of the word at each of its steps (steps,), and the alignment_cost there (steps,)."""
 
     stretch: Stretch
     words: Tensor
-    misfit: Tensor
+    alignment_cost: Tensor
 
     @property
     def said(self) -> list[int]:
@@ -51,11 +51,13 @@ def confirm(
     scores = [[listener.scores(stretch) for stretch in window] for window in windows]
     joined = [_with_wildcard(torch.cat(parts)) for parts in scores]
     paths = Aligner.follow(joined, [built.graph for built in graphs])
-    for window, utterance, built, parts, (path, misfit) in zip(windows, utterances, graphs, scores, paths, strict=True):
+    for window, utterance, built, parts, (path, alignment_cost) in zip(
+        windows, utterances, graphs, scores, paths, strict=True
+    ):
         words = torch.tensor([built.segments[owner][0] for owner in built.owners])[path]
-        words[(words == _PAUSE) & (misfit >= _WILDCARD_COST - 1e-3)] = _UNEXPLAINED
+        words[(words == _PAUSE) & (alignment_cost >= _WILDCARD_COST - 1e-3)] = _UNEXPLAINED
         lengths, sentence_ends = [len(part) for part in parts], last_words(utterance)
-        whole = map(_Piece, window, words.split(lengths), misfit.split(lengths))
+        whole = map(_Piece, window, words.split(lengths), alignment_cost.split(lengths))
         pieces = [part for piece in whole for part in _split_at_pauses(piece, sentence_ends)]
         for group in _groups(pieces, utterance.words):
             stretches, said = [piece.stretch for piece in group], [word for piece in group for word in piece.said]
@@ -86,15 +88,15 @@ def _graph(transcript: Transcript, priors: Mapping[str, float]) -> WordGraph:
 
 def _split_at_pauses(piece: _Piece, sentence_ends: set[int]) -> Iterator[_Piece]:
     """Speakers and sentences may follow each other after pauses that are too short to be told by their level."""
-    (rest, words, misfit), done = piece, 0
+    (rest, words, alignment_cost), done = piece, 0
     for first, stop in true_spans(words == _PAUSE).tolist():
         middle, seconds = (first + stop) // 2, (stop - first) * STEP
         has_room = min(first - done, len(words) - stop) * STEP >= _SHORTEST_PIECE
         if has_room and (seconds >= _SHORTEST_PAUSE or int(words[first - 1]) in sentence_ends):
             start, rest = rest.split((middle - done) * STRIDE, seconds)
-            yield _Piece(start, words[done:middle], misfit[done:middle])
+            yield _Piece(start, words[done:middle], alignment_cost[done:middle])
             done = middle
-    yield _Piece(rest, words[done:], misfit[done:])
+    yield _Piece(rest, words[done:], alignment_cost[done:])
 
 
 def _groups(pieces: list[_Piece], words: Sequence[Word]) -> list[list[_Piece]]:
@@ -108,13 +110,16 @@ def _is_confirmed(group: list[_Piece], words: Sequence[Word]) -> bool:
     if not said or len(said) != said[-1] + 1 - said[0] or not _are_whole_tokens(words, said[0], said[-1] + 1):
         return False
     stretches = [piece.stretch for piece in group]
-    steps, misfit = torch.cat([piece.words for piece in group]), torch.cat([piece.misfit for piece in group])
+    steps, alignment_cost = (
+        torch.cat([piece.words for piece in group]),
+        torch.cat([piece.alignment_cost for piece in group]),
+    )
     return (
         all(later.follows(earlier) for earlier, later in pairwise(stretches))
         and stretches[-1].end - stretches[0].start <= _LONGEST_PHRASE
         and int((steps == _UNEXPLAINED).sum()) * STEP <= _MOST_UNEXPLAINED
         and sum(len(words[word].phones) for word in said) >= _SLOWEST * int((steps >= 0).sum()) * STEP
-        and float(misfit[steps >= 0].sum()) + _DOUBT <= _MOST_MISFIT * int((steps >= 0).sum())
+        and float(alignment_cost[steps >= 0].sum()) + _DOUBT <= _MOST_MISFIT * int((steps >= 0).sum())
     )
 
 

@@ -1,0 +1,78 @@
+"""What a build can start from: a folder of recordings, or a voice."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from torchtts.building.workspace import Workspace
+from torchtts.corpus.check import LONG, Checked, check
+from torchtts.corpus.edits import Edits
+from torchtts.corpus.layouts import Corpus, Recording, find_corrections, list_files, nothing_usable, read_corpus
+from torchtts.errors import Error
+from torchtts.text.languages import corpus_frontend, frontend_for, is_english
+from torchtts.text.lexicon import Lexicon
+from torchtts.voice.archive import SUFFIX
+from torchtts.voice.folder import VoiceFolder
+from torchtts.voice.library import find_voice
+
+
+def open_corpus(
+    path: Path,
+    lexicon: Path | None = None,
+    *,
+    language: str | None = None,
+    speaker: str | None = None,
+    columns: Sequence[str] | None = None,
+    phones: str | None = None,
+    needs_text: bool = True,
+) -> Corpus:
+    """The recordings of a folder or a voice, with the front end that reads their texts. A voice keeps its own."""
+    if path.suffix == SUFFIX and path.is_file():
+        path = find_voice(path)
+    is_voice = (path / "voice.json").is_file()
+    if is_voice:
+        corpus = _voice_as_corpus(VoiceFolder(path))
+    else:
+        corpus = read_corpus(path, speaker=speaker, columns=columns, language=language, needs_text=needs_text)
+    if lexicon:
+        corpus.lexicon |= Lexicon.load(lexicon, corpus.frontend.language.code if is_voice else language)
+    texts = [recording.text for recording in corpus.recordings]
+    if not is_voice:
+        corpus.frontend = corpus_frontend(language, texts, corpus.lexicon, phones)
+    elif language and _primary(language) != _primary(own := corpus.frontend.language.code):
+        raise Error(f'{path} is a voice in the language "{own}", not "{language}". Leave out --language.')
+    elif phones and phones != corpus.frontend.language.reading.get("phones"):
+        corpus.frontend = corpus_frontend(corpus.frontend.language.code, texts, corpus.lexicon, phones)
+    return corpus
+
+
+def _primary(code: str) -> str:
+    return code.lower().replace("_", "-").split("-")[0]
+
+
+def usable(corpus: Corpus, work: Workspace) -> Checked:
+    """The checked corpus, with long recordings cut into sentences."""
+    checked = check(corpus)
+    if any(sound.seconds > LONG for sound in checked.sounds.values()):
+        from torchtts.building.cutting import cut_long_recordings
+
+        checked = cut_long_recordings(checked, work)
+    if not checked.corpus.recordings:
+        raise nothing_usable(checked.corpus)
+    return checked
+
+
+def _voice_as_corpus(voice: VoiceFolder) -> Corpus:
+    manifest = voice.manifest
+    lexicon = Lexicon.from_json(manifest.lexicon, manifest.language.code)
+    corpus = Corpus(voice.path, lexicon=lexicon, conditioned=True, about=dict(manifest.about))
+    if not is_english(manifest.language.code):
+        corpus.frontend = frontend_for(manifest.language, voice.models)
+    corpus.edits, corpus.corrections = Edits.load(voice.path), find_corrections(voice.path, list_files(voice.path))
+    audio = voice.file(manifest.original_audio) if manifest.original_audio else voice.audio_file
+    for take in voice.takes:
+        start, end = take.start / manifest.sample_rate, (take.start + take.samples) / manifest.sample_rate
+        corpus.recordings.append(
+            corpus.edited(Recording(take.id, audio, take.text, start, end, take.offset, take.held_out))
+        )
+        corpus.listed[take.id] = take.text
+    return corpus
