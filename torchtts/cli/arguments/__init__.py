@@ -5,7 +5,7 @@ from argparse import Namespace, RawDescriptionHelpFormatter
 from collections.abc import Sequence
 
 from torchtts import __version__
-from torchtts.cli.arguments import corpus, labels, servers, speaking, text, voices
+from torchtts.cli.arguments import book, corpus, labels, servers, speaking, text, voices
 from torchtts.cli.arguments.common import Parser
 
 _EXAMPLES = """examples:
@@ -29,7 +29,7 @@ def parser() -> Parser:
     )
     main.add_argument("--version", action="version", version=f"torchtts {__version__}")
     commands = main.add_subparsers(required=True, metavar="COMMAND")
-    for group in (speaking, voices, text, corpus, labels, servers):
+    for group in (speaking, book, voices, text, corpus, labels, servers):
         group.add_commands(commands)
     return main
 

@@ -1,4 +1,4 @@
-"""The arguments of say, book, batch and annotate."""
+"""The arguments of say, batch and annotate."""
 
 import argparse
 from pathlib import Path
@@ -8,7 +8,6 @@ from torchtts.cli.arguments.common import (
     add_command,
     add_device,
     add_download,
-    add_lexicon,
     add_reading,
     add_text,
 )
@@ -46,16 +45,6 @@ def add_commands(commands: Commands) -> None:
     command.add_argument("--utterance", type=Path, metavar="FILE", help="speak JSON or XML from annotate")
     command.add_argument("--timings", type=Path, metavar="FILE", help="write .json, .srt, .vtt or .TextGrid")
     command.add_argument("--like", type=Path, metavar="RECORDING", help="copy the delivery of a recording of the text")
-
-    command = add_command(commands, "book", "book", "make an audiobook")
-    command.add_argument("file", type=Path, help="EPUB, PDF, Word, HTML, Markdown or plain text")
-    command.add_argument("-o", "--output", type=Path, help="a folder for a file a chapter, or NAME.m4b")
-    command.add_argument("--format", choices=("mp3", "opus", "flac", "wav"), type=str.lower, help="default: mp3")
-    command.add_argument("--list", action="store_true", help="only show the chapters")
-    command.add_argument("--chapters", metavar="NUMBERS", help="as --list numbers them, such as 3-5 or 1,4,9-")
-    add_delivery(command)
-    add_lexicon(command)
-    command.set_defaults(ssml=False, markup=None)
 
     command = add_command(commands, "batch", "speak", "speak each line of a file", "a folder for ID.wav")
     command.add_argument("file", type=Path, help="lines of id|text, or plain lines")
