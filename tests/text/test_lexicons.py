@@ -4,7 +4,7 @@ import pytest
 
 from torchtts.text.frontend import analyse
 from torchtts.text.languages import frontend_for
-from torchtts.text.lexicon import Lexicon
+from torchtts.text.lexicon_loading import load_lexicon
 from torchtts.text.reading import normalize
 
 
@@ -12,7 +12,7 @@ from torchtts.text.reading import normalize
 def load(tmp_path):
     def load(content):
         (tmp_path / "mine").write_text(content, "utf-8")
-        return Lexicon.load(tmp_path / "mine")
+        return load_lexicon(tmp_path / "mine")
 
     return load
 

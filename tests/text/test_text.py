@@ -12,7 +12,7 @@ from torchtts.text.en.numerals import cardinal, ordinal
 from torchtts.text.en.phones import PHONE_SET, SYMBOLS
 from torchtts.text.frontend import analyse
 from torchtts.text.languages import frontend_for
-from torchtts.text.lexicon import Lexicon
+from torchtts.text.lexicon_loading import load_lexicon
 from torchtts.text.reading import normalize, settled_length
 
 CASES = [line.split("\t") for line in (Path(__file__).parent / "normalization.tsv").read_text("utf-8").splitlines()]
@@ -183,7 +183,7 @@ PLS = """<?xml version="1.0"?>
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_lexicons(content, encoding, tmp_path):
     (tmp_path / "mine").write_bytes(content.encode(encoding))
-    lexicon = Lexicon.load(tmp_path / "mine")
+    lexicon = load_lexicon(tmp_path / "mine")
     assert phones("Use nginx's logs.", "nginx's", lexicon) == ["EH1 N JH IH0 N EH2 K S IH0 Z"]
     assert normalize("The W3C agrees.", lexicon) == ["the", "web", "consortium", "agrees"]
 
@@ -191,7 +191,7 @@ def test_lexicons(content, encoding, tmp_path):
 def test_a_bad_lexicon_names_its_line(tmp_path):
     (tmp_path / "mine").write_text("cat K AE1 T\ndog D QQ1 G")
     with pytest.raises(Error, match="line 2.*QQ1"):
-        Lexicon.load(tmp_path / "mine")
+        load_lexicon(tmp_path / "mine")
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
@@ -220,7 +220,7 @@ def test_the_prefix_un_keeps_its_vowel():
 )
 def test_a_lexicon_from_a_spreadsheet(tmp_path, sheet):
     (tmp_path / "words.csv").write_text(sheet, "utf-8")
-    assert Lexicon.load(tmp_path / "words.csv").entries == {"zork": ("Z", "AO1", "R", "K")}
+    assert load_lexicon(tmp_path / "words.csv").entries == {"zork": ("Z", "AO1", "R", "K")}
 
 
 @pytest.mark.parametrize("encoding", ["cp1251", "gbk", "cp949"])

@@ -8,7 +8,7 @@ from torchtts.data.language import Language
 from torchtts.data.phone_set import Pronunciation
 from torchtts.data.transcript import Transcript
 from torchtts.data.utterance import Sentence, Utterance
-from torchtts.text import reading
+from torchtts.text import drafting
 from torchtts.text.conventions import Conventions
 from torchtts.text.lexicon import Lexicon
 from torchtts.text.sentences import Draft
@@ -39,10 +39,10 @@ class Frontend(ABC):
         ssml: bool = False,
         markup: str | None = None,
         strict: bool = False,
-        median_f0: float = reading.USUAL_F0,
+        median_f0: float = drafting.USUAL_F0,
     ) -> Iterator[Draft]:
         """Split into sentences of spoken words. If `strict`, a text of which nothing can be spoken is an error."""
-        return reading.read(
+        return drafting.read(
             text, lexicon, self.conventions, ssml=ssml, markup=markup, strict=strict, median_f0=median_f0
         )
 

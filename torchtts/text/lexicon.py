@@ -4,15 +4,10 @@ import os
 import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, lru_cache
-from pathlib import Path
 
 from torchtts.data.phone_set import Pronunciation, is_vowel
-from torchtts.errors import Error
-from torchtts.io.files import read_text
-from torchtts.text import languages
 from torchtts.text.characters import plain_text
-from torchtts.text.conventions import STORED
-from torchtts.text.lexicon_files import Entries, read_entries
+from torchtts.text.lexicon_files import Entries
 
 Guess = Callable[[Sequence[str]], list[Pronunciation]]
 _FIRST_PART = re.compile(r"\w{1,100}|\S")
@@ -39,24 +34,17 @@ class Lexicon:
 
     @classmethod
     def load(cls, path: str | os.PathLike[str], language: str | None = None) -> "Lexicon":
-        """Read a lexicon file for the language of this BCP 47 code, or a model from `recipes.spelling`."""
-        if not isinstance(path, str | os.PathLike):
-            raise Error(f"A lexicon is the path of a file, not a {type(path).__name__}.")
-        if Path(path).suffix == ".safetensors":
-            return cls(guess=languages.spelling_model(Path(path), language))
-        return cls(read_entries(read_text(Path(path)), str(path), languages.conventions_for(language)))
+        """The former name of `lexicon_loading.load_lexicon`."""
+        from torchtts.text.lexicon_loading import load_lexicon
+
+        return load_lexicon(path, language)
 
     @classmethod
     def from_json(cls, entries: Mapping[str, str | Sequence[str]], language: str | None = None) -> "Lexicon":
-        """The reverse of saving `entries` as JSON."""
-        read_phones = languages.conventions_for(language).read_phones if entries else None
-        return cls(
-            {
-                form: value if isinstance(value, str) else read_phones(" ".join(value), form, STORED)
-                for form, value in entries.items()
-                if read_phones
-            }
-        )
+        """The former name of `lexicon_loading.stored_lexicon`."""
+        from torchtts.text.lexicon_loading import stored_lexicon
+
+        return stored_lexicon(entries, language)
 
     def __or__(self, other: "Lexicon") -> "Lexicon":
         """Both, with `other` winning."""
