@@ -3,6 +3,7 @@
 import asyncio
 import io
 from collections.abc import AsyncGenerator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import aclosing
 
 from torchtts.io.audio import encode, encoder, pcm_bytes, wav_header
@@ -35,9 +36,10 @@ async def as_stream(first: Speech, rest: Stretches, kind: str) -> AsyncGenerator
                 yield pcm_bytes(speech.audio)
             return
         buffer, sent, speech, is_last = io.BytesIO(), 0, first, False
-        with encoder(buffer, first.sample_rate, f".{kind}") as write:
+        # The thread is left first, so a cancelled request waits for its last write before it closes the encoder.
+        with encoder(buffer, first.sample_rate, f".{kind}") as write, ThreadPoolExecutor(1) as thread:
             while True:
-                await asyncio.to_thread(write, speech.audio)
+                await asyncio.wrap_future(thread.submit(write, speech.audio))
                 fresh = b"" if kind == "flac" else bytes(buffer.getbuffer()[sent:])
                 sent += len(fresh)
                 yield fresh
