@@ -6,7 +6,7 @@ from torchtts.building.classic import grow_trees
 from torchtts.functional.filters import band_pass
 from torchtts.nn import HME, Aligner, PitchMarker, SubbandFusion, TargetCost
 from torchtts.nn.trees import Trees
-from torchtts.selection.trajectory import frame_costs
+from torchtts.selection.frame_costs import frame_costs
 
 
 @pytest.fixture

@@ -6,10 +6,11 @@ import torch
 from torch import Tensor
 
 # Columns of `Inventory.edges`, after the loudness cepstra.
-EDGE_F0, EDGE_VOICED, EDGE_CHANNEL = 21, 22, 23
-# Columns of `Inventory.acoustics`, which start with the standardised acoustics.
-DOUBT = -1
-UNUSABLE = 1000.0  # The doubt of a unit that must not be used.
+EDGE_F0 = 21
+EDGE_VOICED = 22
+EDGE_CHANNEL = 23
+DEFECTS = -1  # The column of `Inventory.acoustics` that counts about 1 for each sign of trouble in the unit.
+UNUSABLE = 1000.0  # The defects of a unit that must not be used.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,7 +30,7 @@ class Inventory:
         take: (units,) the index of its recording.
         phone: (units,).
         identities: (units, 2) see `IDENTITIES`.
-        acoustics: (units, `ACOUSTICS` + experts + 1): standardised acoustics, `TargetCost`'s terms, and doubt.
+        acoustics: (units, `ACOUSTICS` + experts + 1): standardised acoustics, `TargetCost`'s terms, and `DEFECTS`.
         order: (units,) the units sorted by context.
         keys, patterns: (units,) and (fields, units), in that order. See `describe`.
     """

@@ -8,14 +8,14 @@ from torch import Tensor
 
 from torchtts.data.acoustics import ACOUSTICS
 from torchtts.data.context import Context
-from torchtts.data.inventory import DOUBT, Inventory
+from torchtts.data.inventory import DEFECTS, Inventory
 from torchtts.data.selection import Selection
 from torchtts.data.targets import Targets
 from torchtts.features.questions import cluster_kinds, questions
 from torchtts.functional import ragged
 from torchtts.nn.trees import Trees
 from torchtts.selection.joins import JoinCost
-from torchtts.selection.search import best_path
+from torchtts.selection.path import best_path
 
 _ANOTHER_PHONE = 100.0  # The cost of a unit of the wrong phone.
 
@@ -34,6 +34,13 @@ class Clusters:
     leaves: Tensor
     units: Tensor
 
+    def around(self, leaves: Tensor, count: int) -> Tensor:
+        """(..., count) the places in `units` around the middle of each cluster of `leaves` (...,)."""
+        count = min(count, len(self.units))
+        cluster_start, cluster_end = torch.searchsorted(self.leaves, torch.stack([leaves, leaves + 1]))
+        start = ((cluster_start + cluster_end - count) // 2).clamp(0, len(self.units) - count)
+        return start[..., None] + torch.arange(count, device=leaves.device)
+
 
 @dataclass(frozen=True)
 class ClusterSearch:
@@ -42,7 +49,7 @@ class ClusterSearch:
     Attributes:
         distance: the weight of a unit's distance from its cluster's centre.
         sibling: the cost of coming from another cluster.
-        doubt: the cost of a sign of trouble in the unit.
+        defects: the cost of each sign of trouble in the unit.
     """
 
     bytes_a_phone: ClassVar[int] = 180_000
@@ -52,21 +59,19 @@ class ClusterSearch:
     candidates: int = 64
     distance: float = 1.0
     sibling: float = 2.0
-    doubt: float = 0.5
+    defects: float = 0.5
     join: JoinCost = JoinCost(adaptive=0.0)
 
     def __call__(self, targets: Targets) -> Selection:
-        inventory, trees, members = self.inventory, self.clusters.trees, self.clusters.leaves
-        leaves, size = cluster_leaves(trees, targets.context), min(self.candidates, len(members))
-        low, high = torch.searchsorted(members, torch.stack([leaves, leaves + 1]))
-        start = ((low + high - size) // 2).clamp(0, len(members) - size)
-        places = start[..., None] + torch.arange(size, device=inventory.device)
+        inventory = self.inventory
+        leaves = cluster_leaves(self.clusters.trees, targets.context)
+        places = self.clusters.around(leaves, self.candidates)
         units = ragged.rows(self.clusters.units, places)
 
         acoustics = ragged.rows(inventory.acoustics, units)
-        centres = (ragged.rows(trees.values, leaves) - inventory.mean) / inventory.scale
+        centres = (ragged.rows(self.clusters.trees.values, leaves) - inventory.mean) / inventory.scale
         distance = (acoustics[..., :ACOUSTICS] - centres[..., None, :]).norm(dim=-1)
-        costs = self.distance * distance + self.doubt * acoustics[..., DOUBT]
-        costs += self.sibling * (ragged.rows(members, places) != leaves[..., None])
+        costs = self.distance * distance + self.defects * acoustics[..., DEFECTS]
+        costs += self.sibling * (ragged.rows(self.clusters.leaves, places) != leaves[..., None])
         costs += _ANOTHER_PHONE * (ragged.rows(inventory.phone, units) != targets.phone[..., None])
         return best_path(inventory, targets, units, costs, self.join)

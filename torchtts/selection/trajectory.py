@@ -1,51 +1,41 @@
 """Diphones chosen by their distance from a predicted trajectory, with no join cost (CMU 2.3)."""
 
 from dataclasses import dataclass, field
-from typing import ClassVar
+from functools import partial
+from typing import ClassVar, NamedTuple
 
 import torch
 from torch import Tensor
 from torch.nn.functional import pad
 
-from torchtts.data.acoustics import FRAME, FRAME_F0, FRAME_VOICED
-from torchtts.data.inventory import DOUBT, UNUSABLE, Inventory
+from torchtts.data.acoustics import FRAME
+from torchtts.data.inventory import DEFECTS, UNUSABLE, Inventory
 from torchtts.data.selection import Selection
 from torchtts.data.targets import Targets, frame_counts
 from torchtts.functional import ragged
 from torchtts.functional.search import viterbi
-from torchtts.selection.search import preselect
+from torchtts.selection.frame_costs import frame_costs
+from torchtts.selection.preselection import preselect
 
-_PADDING, _LONGEST = 6, 20  # Frames: compared beyond a half-phone's end, and at most within it.
+_MOST_FRAMES = 20  # That are compared within a half-phone.
+_FRAMES_BEYOND = 6  # That are compared beyond its end.
 _FRAMES_A_SECOND = round(1 / FRAME)
-_TIED = 100.0  # The cost of parting what belongs together.
+_FORBIDDEN = 100.0  # The cost of parting what belongs together, or of a unit that must not be used.
 
 
-def frame_costs(wanted: Tensor, counted: Tensor, found: Tensor, pitch: float, slopes: float) -> Tensor:
-    """Equation 5, averaged over the frames that count, at every shift of equation 4.
+class _Candidates(NamedTuple):
+    """A diphone is a phone's second half and the next phone's first.
 
-    Args:
-        wanted: (items, frames, channels) of the trajectory; counted: (items, frames).
-        found: (items, candidates, frames + shifts - 1, channels).
-        pitch, slopes: the weights of F0 and of all first differences, where the cepstra's is 1.
-
-    Returns:
-        (items, candidates, shifts).
+    Attributes:
+        units, label_costs: (batch, half-phones, candidates).
+        ends_diphone: (batch, half-phones) whether each must follow the unit before it, with the same shift.
+        is_absorbed: (batch, half-phones) whether each continues a short vowel that is taken whole.
     """
 
-    def terms(frames: Tensor) -> tuple[Tensor, Tensor, Tensor]:
-        values = frames[..., : FRAME_F0 + 1]
-        change = pad(values.diff(dim=-2), (0, 0, 1, 0)) * slopes**0.5
-        f0 = torch.stack([values[..., -1], change[..., -1]], -1) * pitch**0.5
-        return torch.cat([values[..., :-1], change[..., :-1]], -1), f0, (frames[..., FRAME_VOICED, None] > 0.5).float()
-
-    # Each squared difference, even masked by both voicings, is a sum of products of one term from each side.
-    (x, x_f0, x_voiced), (y, y_f0, y_voiced) = terms(wanted), terms(found)
-    x_own, x_f0_own, y_own, y_f0_own = (part.square().sum(-1, keepdim=True) for part in (x, x_f0, y, y_f0))
-    left = torch.cat([-2 * x, x_own, torch.ones_like(x_own), -2 * x_f0 * x_voiced, x_f0_own * x_voiced, x_voiced], -1)
-    right = torch.cat([y, torch.ones_like(y_own), y_own, y_f0 * y_voiced, y_voiced, y_f0_own * y_voiced], -1)
-    left = left * (counted / counted.sum(1, keepdim=True).clamp(min=1))[..., None]
-    pairs = (right.flatten(1, 2) @ left.mT).unflatten(1, right.shape[1:3])
-    return pairs.unfold(2, wanted.shape[1], 1).diagonal(dim1=-2, dim2=-1).sum(-1)
+    units: Tensor
+    label_costs: Tensor
+    ends_diphone: Tensor
+    is_absorbed: Tensor
 
 
 @dataclass(frozen=True)
@@ -76,79 +66,108 @@ class TrajectorySearch:
 
     def __call__(self, targets: Targets) -> Selection:
         inventory = self.inventory
-        counts = frame_counts(targets)
-        # A phone's second half opens a diphone, and is anchored at its end.
-        closes = torch.arange(counts.shape[1], device=counts.device) % 2 == 1
-        units, labels, tied, absorbed = self._candidates(targets, closes)
-        epochs = torch.where(closes[:, None], ragged.rows(inventory.last, units), ragged.rows(inventory.first, units))
-        samples = ragged.rows(inventory.epochs, epochs).long()
-        anchors = (samples * _FRAMES_A_SECOND + inventory.sample_rate // 2) // inventory.sample_rate
-        unusable = ragged.rows(inventory.acoustics, units)[..., DOUBT] >= UNUSABLE
-        penalties = self.label_weight * labels + unusable * _TIED + (labels >= _TIED) * _TIED
-        costs = self._costs(targets, counts, anchors, closes) + penalties[..., None]
-        shifts = costs.shape[-1]
-        same_shift = torch.eye(shifts, dtype=torch.bool, device=counts.device)[:, None]
+        candidates = self._candidates(targets)
+        anchors = _anchors(inventory, candidates.units)
+        is_unusable = ragged.rows(inventory.acoustics, candidates.units)[..., DEFECTS] >= UNUSABLE
+        is_wrong = candidates.label_costs >= _FORBIDDEN
+        penalties = self.label_weight * candidates.label_costs + is_unusable * _FORBIDDEN + is_wrong * _FORBIDDEN
+        costs = (self._frame_costs(targets, anchors) + penalties[..., None]).flatten(2)
 
-        def transition(at: int) -> Tensor:
-            natural = (units[:, at, :, None] == units[:, at - 1, None] + 1)[:, :, None, :, None]
-            broken = ~natural | (~same_shift & tied[:, at, None, None, None, None])
-            return _TIED * (broken & (tied | absorbed)[:, at, None, None, None, None]).flatten(3).flatten(1, 2)
+        # A state of the search is a candidate at one shift.
+        shifts = 2 * self.shift + 1
+        path = viterbi(costs, partial(_transition, candidates, shifts), 2 * targets.context.lengths)[..., None]
+        unit = candidates.units.gather(2, path // shifts)
+        anchor = anchors.gather(2, path // shifts) + path % shifts - self.shift
+        first, last = _cut(inventory, unit[..., 0], anchor[..., 0], frame_counts(targets), candidates.is_absorbed)
+        return Selection(targets, unit, costs.gather(2, path), first, last)
 
-        path = viterbi(costs.flatten(2), transition, 2 * targets.context.lengths)[..., None]
-        unit = units.gather(2, path // shifts)
-        anchor = (anchors.gather(2, path // shifts) + path % shifts - self.shift)[..., 0]
-        start = torch.where(closes, anchor - counts, anchor)
-        first, last = _cut(inventory, unit[..., 0], start, start + counts, closes, absorbed)
-        return Selection(targets, unit, costs.flatten(2).gather(2, path), first, last)
+    def _candidates(self, targets: Targets) -> _Candidates:
+        inventory = self.inventory
+        phone = targets.phone
+        units, label_costs = preselect(inventory, targets, self.labels, self.window, self.candidates)
+        following = (units + 1).clamp(max=len(inventory.phone) - 1)
+        is_exact = ragged.rows(inventory.phone, units) == phone[..., None]
+        is_exact &= ragged.rows(inventory.phone, following) == phone.roll(-1, 1)[..., None]
+        starts_diphone = (is_exact.sum(-1) >= self.least) & _is_second_half(phone)
+        ends_diphone = pad(starts_diphone, (1, -1))
+        units = torch.where(ends_diphone[..., None], following.roll(1, 1), units)
+        label_costs = torch.where(ends_diphone[..., None], 0.0, label_costs)
+        label_costs = label_costs + _FORBIDDEN * (starts_diphone[..., None] & ~is_exact)
 
-    def _candidates(self, targets: Targets, closes: Tensor) -> tuple[Tensor, Tensor, Tensor, Tensor]:
-        """Units and their label costs (batch, half-phones, candidates). Then, for each half-phone, whether it completes
-        a diphone, and whether it continues a short vowel that is absorbed."""
-        inventory, phone_set = self.inventory, targets.context.phone_set
-        phones, phone = inventory.phone, targets.phone
-        units, labels = preselect(inventory, targets, self.labels, self.window, self.candidates)
-        following = (units + 1).clamp(max=len(phones) - 1)
-        exact = ragged.rows(phones, units) == phone[..., None]
-        exact &= ragged.rows(phones, following) == phone.roll(-1, 1)[..., None]
-        is_diphone = (exact.sum(-1) >= self.least) & closes
-        tied = pad(is_diphone, (1, -1))
-        units = torch.where(tied[..., None], following.roll(1, 1), units)
-        labels = torch.where(tied[..., None], 0.0, labels) + _TIED * (is_diphone[..., None] & ~exact)
         # A short vowel is absorbed where the voice has it between the same two phones.
-        in_reach = (units[..., None] == (units.roll(1, 1) + 1)[..., None, :]).any(-1) & exact
-        short = tuple(name in phone_set.short_vowels for name in phone_set.phones)
-        is_short = ragged.constant(short, phone.device, torch.bool)[phone]
-        return units, labels, tied, is_diphone & tied.roll(1, 1) & (in_reach.sum(-1) >= self.least) & is_short
+        continues = (units[..., None] == (units.roll(1, 1) + 1)[..., None, :]).any(-1) & is_exact
+        phone_set = targets.context.phone_set
+        short_vowels = tuple(name in phone_set.short_vowels for name in phone_set.phones)
+        is_short = ragged.constant(short_vowels, phone.device, torch.bool)[phone]
+        is_absorbed = starts_diphone & ends_diphone.roll(1, 1) & (continues.sum(-1) >= self.least) & is_short
+        return _Candidates(units, label_costs, ends_diphone, is_absorbed)
 
-    def _costs(self, targets: Targets, counts: Tensor, anchors: Tensor, closes: Tensor) -> Tensor:
-        """(batch, half-phones, candidates, shifts). Frames are read away from the anchor, on to the padding."""
+    def _frame_costs(self, targets: Targets, anchors: Tensor) -> Tensor:
+        """(batch, half-phones, candidates, shifts). Frames are read away from the anchor: backwards in second halves."""
         assert targets.frames is not None
-        table, device = self.recorded, counts.device
-        direction = torch.where(closes, -1, 1)[:, None]
-        reach = torch.arange(_LONGEST + _PADDING, device=device)
-        places = (counts.cumsum(1) - counts * ~closes - closes.long())[..., None] + direction * reach
-        counted = (reach < counts[..., None] + _PADDING) & (places >= 0) & (places < counts.sum(1)[:, None, None])
-        frames = targets.frames.shape[1]
-        places = places.clamp(0, frames - 1) + frames * torch.arange(len(counts), device=device)[:, None, None]
-        wanted = ragged.rows(targets.frames.flatten(0, 1), places).flatten(0, 1)
-        stretch = direction * torch.arange(-self.shift, len(reach) + self.shift, device=device) - closes[:, None].long()
-        found = ragged.rows(table, (anchors[..., None] + stretch[:, None]).clamp(0, len(table) - 1)).float()
-        costs = frame_costs(wanted, counted.flatten(0, 1).float(), found.flatten(0, 1), self.pitch, self.slopes)
-        costs = costs.unflatten(0, counts.shape)
-        return torch.where(closes[:, None, None], costs.flip(-1), costs)
+        counts = frame_counts(targets)
+        is_backwards = _is_second_half(counts)
+        direction = torch.where(is_backwards, -1, 1)[:, None]
+        steps = torch.arange(_MOST_FRAMES + _FRAMES_BEYOND, device=counts.device)
+
+        ends = counts.cumsum(1)
+        places = torch.where(is_backwards, ends - 1, ends - counts)[..., None] + direction * steps
+        is_counted = (steps < counts[..., None] + _FRAMES_BEYOND) & (places >= 0) & (places < ends[:, -1:, None])
+        sentence = torch.arange(len(counts), device=counts.device)[:, None, None]
+        wanted = targets.frames[sentence, places.clamp(0, targets.frames.shape[1] - 1)]
+
+        shifted_steps = torch.arange(-self.shift, len(steps) + self.shift, device=counts.device)
+        offsets = direction * shifted_steps - is_backwards[:, None].long()
+        recorded_places = (anchors[..., None] + offsets[:, None]).clamp(0, len(self.recorded) - 1)
+        found = ragged.rows(self.recorded, recorded_places).float()
+
+        items = (part.flatten(0, 1) for part in (wanted, is_counted.float(), found))
+        costs = frame_costs(*items, pitch=self.pitch, slopes=self.slopes).unflatten(0, counts.shape)
+        return torch.where(is_backwards[:, None, None], costs.flip(-1), costs)
 
 
-def _cut(
-    inventory: Inventory, unit: Tensor, start: Tensor, end: Tensor, closes: Tensor, absorbed: Tensor
-) -> tuple[Tensor, Tensor]:
-    """The epochs (batch, half-phones) for the frames from `start` to `end`, without straying far from each `unit`."""
-    first, last = _nearest_epoch(inventory, start), _nearest_epoch(inventory, end)
-    own_first, own_last = ragged.rows(inventory.first, unit), ragged.rows(inventory.last, unit)
+def _is_second_half(like: Tensor) -> Tensor:
+    """(half-phones,) for a tensor (batch, half-phones, ...)."""
+    return torch.arange(like.shape[1], device=like.device) % 2 == 1
+
+
+def _anchors(inventory: Inventory, units: Tensor) -> Tensor:
+    """The frame of the voice's audio at which each of `units` meets the neighbouring phone."""
+    first = ragged.rows(inventory.first, units)
+    last = ragged.rows(inventory.last, units)
+    samples = ragged.rows(inventory.epochs, torch.where(_is_second_half(units)[:, None], last, first)).long()
+    return (samples * _FRAMES_A_SECOND + inventory.sample_rate // 2) // inventory.sample_rate
+
+
+def _transition(candidates: _Candidates, shifts: int, step: int) -> Tensor:
+    """(batch, states, states) the cost of reaching `step`. Joins are free, except within what belongs together."""
+    units = candidates.units
+    by_sentence = (-1, 1, 1, 1, 1)  # The axes are the batch, and a candidate and its shift on each side.
+    ends_diphone = candidates.ends_diphone[:, step].view(by_sentence)
+    is_absorbed = candidates.is_absorbed[:, step].view(by_sentence)
+    is_natural = (units[:, step, :, None] == units[:, step - 1, None] + 1)[:, :, None, :, None]
+    is_same_shift = torch.eye(shifts, dtype=torch.bool, device=units.device)[:, None]
+    is_parted = ~is_natural | (~is_same_shift & ends_diphone)
+    return _FORBIDDEN * (is_parted & (ends_diphone | is_absorbed)).flatten(3).flatten(1, 2)
+
+
+def _cut(inventory: Inventory, unit: Tensor, anchor: Tensor, counts: Tensor, is_absorbed: Tensor) -> tuple[Tensor, Tensor]:
+    """The epochs at which to cut `counts` frames from each `anchor`, without straying far from its `unit`.
+
+    All are (batch, half-phones).
+    """
+    is_second_half = _is_second_half(unit)
+    start = torch.where(is_second_half, anchor - counts, anchor)
+    first = _nearest_epoch(inventory, start)
+    last = _nearest_epoch(inventory, start + counts)
+    own_first = ragged.rows(inventory.first, unit)
+    own_last = ragged.rows(inventory.last, unit)
     slack = (own_last - own_first) // 2
-    first = torch.where(closes, torch.maximum(first, own_first - slack), first)
-    last = torch.where(closes, last, torch.minimum(last, own_last + slack))
+    first = torch.where(is_second_half, torch.maximum(first, own_first - slack), first)
+    last = torch.where(is_second_half, last, torch.minimum(last, own_last + slack))
     # An absorbed vowel keeps its own middle.
-    first, last = torch.where(absorbed, own_first, first), torch.where(absorbed.roll(-1, 1), own_last, last)
+    first = torch.where(is_absorbed, own_first, first)
+    last = torch.where(is_absorbed.roll(-1, 1), own_last, last)
     first = torch.minimum(first, last - 1).clamp(min=0)
     return first, torch.maximum(last, first + 1)
 

@@ -10,14 +10,22 @@ from torchtts.data.targets import Targets
 from torchtts.data.waveform import Waveform
 from torchtts.errors import Error
 
+# Settings that an earlier release offered under another name. Programs and stored voices still use them.
+_RENAMED = {"usual_f0": "median_f0", "doubt": "defects"}
+
 
 @dataclass(frozen=True, eq=False)
 class Method:
-    """`Voice.method` gives one, and every speaking call takes one as its `method`. Any function can be a stage."""
+    """`Voice.method` gives one, and every speaking call takes one as its `method`. Any function can be a stage.
+
+    Attributes:
+        plays_recordings: whether a sentence that the speaker recorded whole is played as it is, without the stages.
+    """
 
     targets: Callable[[Context], Targets]
     select: Callable[[Targets], Selection]
     render: Callable[[Selection], Waveform]
+    plays_recordings: bool = False
 
     def __call__(self, context: Context) -> Waveform:
         return self.render(self.select(self.targets(context)))
@@ -26,13 +34,27 @@ class Method:
         """A copy with other stages or settings, each named by its path, such as "select" or "select.join.f0"."""
         method = self
         for path, value in settings.items():
-            method = _with_setting(method, path.split("."), value, path)
+            names = [_RENAMED.get(name, name) for name in path.split(".")]
+            method = _with_setting(method, names, value, path)
         return method
+
+    def seeded(self, seed: int) -> "Method":
+        """A copy that gives another delivery for each `seed`, in every stage that has a setting of that name."""
+        stages = [name for name in ("targets", "select", "render") if "seed" in _settings(getattr(self, name))]
+        if not stages:
+            raise Error('This method has only one delivery. A seed works with "hybrid", "hme" and "fusion".')
+        return self.tuned({f"{name}.seed": seed for name in stages} | {"plays_recordings": False})
+
+
+def _settings(stage: Any) -> list[str]:
+    return [field.name for field in fields(stage)] if is_dataclass(stage) else []
 
 
 def _with_setting(stage: Any, names: Sequence[str], value: Any, path: str) -> Any:
     name, *deeper = names
-    known = [own.name for own in fields(stage)] if is_dataclass(stage) else []
+    known = _settings(stage)
     if name not in known:
         raise Error(f'There is no setting "{path}". In place of "{name}" there is {", ".join(known) or "nothing"}.')
-    return replace(stage, **{name: _with_setting(getattr(stage, name), deeper, value, path) if deeper else value})
+    if deeper:
+        value = _with_setting(getattr(stage, name), deeper, value, path)
+    return replace(stage, **{name: value})

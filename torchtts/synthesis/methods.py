@@ -44,6 +44,7 @@ def hybrid(models: VoiceModels) -> Method:
             fusion=Fusion(share=0.5, poor=21.0, blend=3, emphasis=0.6),
             shaping=Shaping(models.inventory),
         ),
+        plays_recordings=True,
     )
     if not models.mender:
         return method

@@ -21,6 +21,7 @@ class Options(TypedDict, total=False):
         pitch: semitones, from -12 to 12.
         sample_rate: of the result, from 8,000 to 192,000 Hz; the voice's own by default.
         lexicon: a file of pronunciations and abbreviations.
+        seed: a whole number, for another delivery of the same text; without one, the likeliest.
         ssml: whether the text is SSML.
         markup: "none", "markdown" or "html"; by default only what is surely markup is left unspoken.
     """
@@ -30,6 +31,7 @@ class Options(TypedDict, total=False):
     pitch: float
     sample_rate: int | None
     lexicon: str | os.PathLike[str] | None
+    seed: int | None
     ssml: bool
     markup: str | None
 

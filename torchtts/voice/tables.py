@@ -27,7 +27,7 @@ from torchtts.voice.manifest import Manifest
 TABLES = "tables-1.safetensors"  # A change to how tables are derived needs a new name.
 
 _CHANGE_CYCLES, _CHANGE_TAKES = 4, 200
-# The signs of trouble that count towards a unit's doubt.
+# The signs of trouble that count towards a unit's defects.
 _OUTLYING = 2.0  # Standard deviations of log duration.
 _CREAK, _USUAL_CREAK, _MOST_CREAK = 10.0, 0.5, 3.0
 _CLIPPING, _MOST_CLIPPING = 200.0, 5.0
@@ -74,7 +74,7 @@ def unit_tables(
     standard = (acoustics - model.mean) / model.scale
     features = torch.cat([TargetCost.unit_features(part, model.hme.whitening) for part in standard.split(8192)])
     channels = _channels(standard, phone, counts).tolist()
-    doubt = _doubt(takes, measures, acoustics, phone)
+    defects = _defects(takes, measures, acoustics, phone)
     order = keys.argsort(stable=True)
     gap = round(GAP * manifest.sample_rate)
     change = _usual_change(measures)
@@ -89,7 +89,7 @@ def unit_tables(
         "take": numbers.repeat_interleave(counts).int(),
         "phone": phone.int(),
         "identities": columns[:, [COLUMN[name] for name in IDENTITIES]],
-        "acoustics": torch.cat([features, doubt[:, None]], 1),
+        "acoustics": torch.cat([features, defects[:, None]], 1),
         "order": order.int(),
         "keys": keys[order],
         "patterns": patterns[order].T.contiguous(),
@@ -121,7 +121,7 @@ def _channels(standard: Tensor, phone: Tensor, counts: Tensor) -> Tensor:
     return colour @ torch.linalg.eigh(colour.T @ colour).eigenvectors[:, -1]
 
 
-def _doubt(takes: Sequence[Take], measures: Sequence[Measures], acoustics: Tensor, phone: Tensor) -> Tensor:
+def _defects(takes: Sequence[Take], measures: Sequence[Measures], acoustics: Tensor, phone: Tensor) -> Tensor:
     """(units,) about 1 for each sign of trouble: poor alignment, outlying length, creak, clipping, or a noisy pause."""
     alignment_cost = torch.cat([take.alignment_cost for take in takes]).repeat_interleave(2)
     usable, speech = alignment_cost.isfinite(), phone > 0

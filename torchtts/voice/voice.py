@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator
 from functools import cached_property
+from numbers import Integral
 from typing import Unpack
 
 import torch
@@ -127,13 +128,10 @@ class Voice:
         """The pipeline that the speaking calls run, for shells that must take its steps one at a time."""
         if unknown := set(options) - set(Options.__annotations__):
             raise Error(f'There is no option "{min(unknown)}". The options are {", ".join(Options.__annotations__)}.')
-        method, lexicon, sample_rate = (
-            options.get("method", "hybrid"),
-            options.get("lexicon"),
-            options.get("sample_rate"),
-        )
+        method = self._chosen_method(options.get("method", "hybrid"), options.get("seed"))
+        sample_rate = options.get("sample_rate")
         runner = BucketRunner(
-            method if isinstance(method, Method) else self.method(method),
+            method,
             self.models.inventory,
             self.models.language,
             self.sample_rate if sample_rate is None else round(within("sample rate", sample_rate, SAMPLE_RATES)),
@@ -145,12 +143,21 @@ class Voice:
             self._missing,
             runner,
             origin=self.folder,
-            lexicon=self._lexicon
-            if lexicon is None
-            else self._lexicon | Lexicon.load(lexicon, self.frontend.language.code),
+            lexicon=self._with_own_lexicon(options.get("lexicon")),
             rate=within("rate", options.get("rate", 1.0), RATES),
             pitch=within("pitch", options.get("pitch", 0.0), PITCHES),
             ssml=options.get("ssml", False),
             markup=options.get("markup"),
-            recorded=self._phrasebook if method == "hybrid" else None,  # The other methods keep to their papers.
+            recorded=self._phrasebook if method.plays_recordings else None,
         )
+
+    def _chosen_method(self, choice: str | Method, seed: int | None) -> Method:
+        method = choice if isinstance(choice, Method) else self.method(choice)
+        if seed is None:
+            return method
+        if not isinstance(seed, Integral):
+            raise Error(f"The seed must be a whole number, not {seed!r}.")
+        return method.seeded(int(seed))
+
+    def _with_own_lexicon(self, path: str | os.PathLike[str] | None) -> Lexicon:
+        return self._lexicon if path is None else self._lexicon | Lexicon.load(path, self.frontend.language.code)

@@ -1,24 +1,36 @@
-"""Which cycles are fused, with which others."""
+"""Average voiced cycles with those of other units, which evens out what is peculiar to one (Toshiba 2.2)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
+from typing import NamedTuple
 
 import torch
 from torch import Tensor
 
 from torchtts.data.inventory import Inventory
 from torchtts.data.selection import Selection
-from torchtts.functional import ragged
-from torchtts.functional.filters import fft_size
-from torchtts.functional.psola import best_lags, grains
+from torchtts.functional import psola, ragged
+from torchtts.functional.spectra import add_frames
 from torchtts.nn.fusion import SubbandFusion
-from torchtts.waveform.cycles import Cycles
+from torchtts.waveform.cycles import Plan
+from torchtts.waveform.grains import Grains, Joined, periods, window_size
 
-_LEAST_WEIGHT = 0.04
-# Costs: above `poor` at which fusion is full, and above the optimum's at which a unit has no weight or is never used.
-_POOR_RAMP, _WORST_PARTNER, _FORBIDDEN = 4.0, 8.0, 100.0
-_PHASE_REACH = 700  # Hz. A join may slide by one period of this each way.
-_WINDOW_PERIODS = 2.6  # Of the speaker's median F0, in the window that holds a cycle.
+_LEAST_WEIGHT = 0.04  # A partner with less is not worth the work.
+_FULL_FUSION_COST = 4.0  # Above `Fusion.poor`, at which fusion is full.
+_WORST_PARTNER_COST = 8.0  # Above the optimum's, at which a unit has no weight.
+_FORBIDDEN_COST = 100.0  # Above the optimum's, at which a unit is a banned one.
+
+
+class _Partners(NamedTuple):
+    """What each cycle is averaged from, starting with itself. Every field is (cycles, partners).
+
+    Attributes:
+        delays: in samples, by which each is cut later than at its epoch.
+    """
+
+    epochs: Tensor
+    weights: Tensor
+    delays: Tensor
 
 
 @dataclass(frozen=True)
@@ -41,94 +53,87 @@ class Fusion:
     def unit_weights(self, inventory: Inventory, selection: Selection) -> Tensor:
         """(batch, half-phones, N), with 1 for the optimum."""
         targets = selection.targets
-        extra = selection.costs - selection.costs[..., :1]
-        weights = torch.full_like(extra, self.share)
+        optimum_cost = selection.costs[..., :1]
+        extra_cost = selection.costs - optimum_cost
+        weights = torch.full_like(extra_cost, self.share)
         if self.poor is not None:
-            need = ((selection.costs[..., :1] - self.poor) / _POOR_RAMP).clamp(0, 1)
-            fitness = (1 - extra / _WORST_PARTNER).clamp(0, 1)
+            need = ((optimum_cost - self.poor) / _FULL_FUSION_COST).clamp(0, 1)
+            fitness = (1 - extra_cost / _WORST_PARTNER_COST).clamp(0, 1)
             weights *= need * fitness
-        same_phone = ragged.rows(inventory.phone, selection.units) == targets.phone[..., None]
+        is_same_phone = ragged.rows(inventory.phone, selection.units) == targets.phone[..., None]
         is_speech = (targets.phone > 0)[..., None]
-        weights *= same_phone & is_speech & (weights > _LEAST_WEIGHT) & (extra < _FORBIDDEN)
+        weights *= is_same_phone & is_speech & (weights > _LEAST_WEIGHT) & (extra_cost < _FORBIDDEN_COST)
         weights[..., 0] = 1
         return weights
 
-    def corrections(
-        self, inventory: Inventory, selection: Selection, unit_weights: Tensor, cycles: Cycles, lags: Tensor
-    ) -> tuple[Tensor, Tensor]:
-        """The indices of the cycles to fuse, and for each what to add around its centre: (fused, window size)."""
-        # Each other unit gives the cycle at the same place, which repeats or drops cycles as needed.
-        first, last = (
-            cycles.of(ragged.rows(table, selection.units[..., 1:])) for table in (inventory.first, inventory.last)
-        )
-        epochs = [cycles.epoch[:, None], first + ((last - first) * cycles.place[:, None]).long()]
-        weights = [cycles.of(unit_weights)]
+    def fuse(self, joined: Joined) -> Joined:
+        """Replace each grain that has voiced partners by its average with them. The wave is changed in place."""
+        grains = joined.grains
+        inventory = grains.plan.inventory
+        partners = _next_best(grains.plan)
         if self.blend:
-            partner, weight = self._across_joins(inventory, selection, cycles)
-            epochs.append(partner[:, None])
-            weights.append((weight * weights[0].sum(1))[:, None])
-        sources = torch.cat(epochs, 1)
-        shares = torch.cat(weights, 1) * ragged.rows(inventory.voiced, sources) * cycles.voiced[:, None]
-        chosen = (shares[:, 1:].sum(1) > _LEAST_WEIGHT).nonzero()[:, 0]
-        size = _window_size(inventory)
-        marks, before, after = periods(inventory, sources[chosen])
-        if self.blend:
-            index = torch.arange(len(lags), device=lags.device)
-            lag = torch.where(
-                cycles.since <= cycles.until,
-                lags[(index - cycles.since - 1).clamp(min=0)],
-                -lags[(index + cycles.until).clamp(max=len(lags) - 1)],
-            )
-            marks[:, -1] += lag[chosen]
-        cut = grains(inventory.audio, marks, before, after, size)
-        if not len(chosen):
-            return chosen, cut[:, 0]
-        fuse = _module(size, inventory.sample_rate, self.edges, self.emphasis, inventory.device)
-        return chosen, fuse(cut, shares[chosen]) - cut[:, 0]
+            partners = _with_other_side(partners, grains, self.blend)
+        is_voiced = ragged.rows(inventory.voiced, partners.epochs) & grains.plan.cycles.voiced[:, None]
+        weights = partners.weights * is_voiced
+        fused = (weights[:, 1:].sum(1) > _LEAST_WEIGHT).nonzero()[:, 0]
+        if not len(fused):
+            return joined
 
-    def _across_joins(self, inventory: Inventory, selection: Selection, cycles: Cycles) -> tuple[Tensor, Tensor]:
-        targets = selection.targets
-        after = cycles.since <= cycles.until
-        distance = torch.minimum(cycles.since, cycles.until)
-        partner = torch.where(after, cycles.ended + distance, cycles.resumed - 1 - distance)
-        share = (0.5 - 0.5 * (distance + 0.5) / self.blend).clamp(min=0)
-        # The other side's continuation must be the same phone, and this half-phone must touch the join.
-        unit, phone = selection.units[..., 0], targets.phone
-        top = len(inventory.phone) - 1
-        continues = ragged.rows(inventory.phone, (unit.roll(1, 1) + 1).clamp(max=top)) == phone
-        precedes = ragged.rows(inventory.phone, (unit.roll(-1, 1) - 1).clamp(min=0)) == phone
-        continues, precedes = continues & (unit.roll(1, 1) + 1 != unit), precedes & (unit.roll(-1, 1) - 1 != unit)
-        fits = torch.where(after, cycles.of(continues), cycles.of(precedes)) & (cycles.of(phone) > 0)
-        return partner.clamp(0, len(inventory.voiced) - 2), share / (1 - share) * fits
+        size = window_size(inventory)
+        marks, before, after = periods(inventory, partners.epochs[fused])
+        cut = psola.grains(inventory.audio, marks + partners.delays[fused], before, after, size)
+        average = _subband_fusion(size, inventory.sample_rate, self.edges, self.emphasis, inventory.device)
+        corrections = average(cut, weights[fused]) - cut[:, 0]
+        centres = (grains.lengths.cumsum(0) - grains.lengths)[fused]
+        add_frames(joined.wave, centres - size // 2, joined.wave.new_ones(size), corrections)
+        return replace(joined, fused=fused)
 
 
-def phase_lags(inventory: Inventory, cycles: Cycles) -> Tensor:
-    """(cycles,) samples to add to the last cycle before each join, so that the next arrives in phase with what would
-    have come. Pitch marks alone do not ensure that, as closures are hard to place in nasals and weak voicing."""
-    size, reach = _window_size(inventory), inventory.sample_rate // _PHASE_REACH
-    following = cycles.epoch.roll(-1)
-    is_join = (cycles.until == 0) & (following == cycles.resumed)
-    joins = (is_join & cycles.voiced & cycles.voiced.roll(-1)).nonzero()[:, 0]
-    lags = torch.zeros_like(following, dtype=torch.int32)
-    if not len(joins):
-        return lags
-    sides = torch.stack([cycles.epoch[joins] + 1, following[joins]])
-    expected, arriving = grains(inventory.audio, *periods(inventory, sides), size)
-    return lags.index_put_((joins,), best_lags(expected, arriving, reach))
+def _next_best(plan: Plan) -> _Partners:
+    """Each other unit gives its cycle at the same place, which repeats or drops its cycles as needed."""
+    cycles = plan.cycles
+    others = plan.selection.units[..., 1:]
+    first = cycles.of(ragged.rows(plan.inventory.first, others))
+    last = cycles.of(ragged.rows(plan.inventory.last, others))
+    at_same_place = first + ((last - first) * cycles.place[:, None]).long()
+    epochs = torch.cat([cycles.epoch[:, None], at_same_place], 1)
+    return _Partners(epochs, cycles.of(plan.weights), torch.zeros_like(epochs, dtype=torch.int32))
 
 
-def _window_size(inventory: Inventory) -> int:
-    return fft_size(round(_WINDOW_PERIODS * inventory.sample_rate / inventory.median_f0)) // 2 * 2
+def _with_other_side(partners: _Partners, grains: Grains, reach: int) -> _Partners:
+    """Add the cycle that the run across the nearest join would have had here, had it gone on or started sooner."""
+    plan = grains.plan
+    cycles = plan.cycles
+    follows_join = cycles.since_join <= cycles.until_join
+    distance = torch.minimum(cycles.since_join, cycles.until_join)
+    epoch = torch.where(follows_join, cycles.previous_run_end + distance, cycles.next_run_start - 1 - distance)
+    epoch = epoch.clamp(0, len(plan.inventory.voiced) - 2)
+
+    share = (0.5 - 0.5 * (distance + 0.5) / reach).clamp(min=0)
+    fits = torch.where(follows_join, cycles.of(_neighbour_fits(plan, 1)), cycles.of(_neighbour_fits(plan, -1)))
+    weight = share / (1 - share) * fits * partners.weights.sum(1)
+
+    index = torch.arange(len(epoch), device=epoch.device)
+    lag_behind = grains.lags[(index - cycles.since_join - 1).clamp(min=0)]
+    lag_ahead = grains.lags[(index + cycles.until_join).clamp(max=len(index) - 1)]
+    delay = torch.where(follows_join, lag_behind, -lag_ahead)
+    added = (epoch, weight, delay)
+    return _Partners(*(torch.cat([known, new[:, None]], 1) for known, new in zip(partners, added, strict=True)))
 
 
-def periods(inventory: Inventory, epochs: Tensor) -> tuple[Tensor, Tensor, Tensor]:
-    """The sample at each of `epochs`, and the samples since the epoch before and until the one after."""
-    before, marks, after = (ragged.rows(inventory.epochs, (epochs + step).clamp(min=0)) for step in (-1, 0, 1))
-    return marks, (marks - before).clamp(min=1), (after - marks).clamp(min=1)
+def _neighbour_fits(plan: Plan, step: int) -> Tensor:
+    """(batch, half-phones) whether a join lies before (`step` 1) or after (-1) each, across which the other side's
+    recording runs into the same phone."""
+    inventory = plan.inventory
+    unit = plan.selection.units[..., 0]
+    phone = plan.selection.targets.phone
+    natural_neighbour = unit.roll(step, 1) + step
+    its_phone = ragged.rows(inventory.phone, natural_neighbour.clamp(0, len(inventory.phone) - 1))
+    return (natural_neighbour != unit) & (its_phone == phone) & (phone > 0)
 
 
 @cache
-def _module(
+def _subband_fusion(
     size: int, sample_rate: int, edges: tuple[float, ...], emphasis: float, device: torch.device
 ) -> SubbandFusion:
     with torch.device("cpu"), torch.inference_mode(False):

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import torch
 from torch import Tensor
@@ -17,16 +18,33 @@ from torchtts.functional import ragged
 from torchtts.functional.filters import band_pass
 from torchtts.functional.mel_cepstrum import mlsa_filter, post_filter, warping
 from torchtts.functional.psola import place
-from torchtts.waveform.placement import EDGE_SECONDS, pause_gaps
+from torchtts.waveform.cycles import PAUSE_EDGE_SECONDS
+from torchtts.waveform.pauses import pause_gaps, silence_before
 
-_PITCH_STEPS = 16  # In a semitone. Rounding errors must not move a pulse.
-_PITCHES = 144  # Semitones above 1 Hz.
+_STEPS_A_SEMITONE = 16  # Pitch is rounded, so that no device's rounding errors move a pulse.
+_HIGHEST_PITCH = 144  # Semitones above 1 Hz.
+_LOWEST_FREQUENCY = 1e-4  # Cycles a sample.
+_HIGHEST_FREQUENCY = 0.2  # Cycles a sample.
 # Phase and time are summed in fixed point, which gives the same on every device.
-_ONE, _FRAME_PARTS = 1 << 30, 1 << 12
+_ONE_CYCLE = 1 << 30
+_ONE_FRAME = 1 << 12
 _RESPONSE_FRAMES = 5  # The least room for a frame and the ringing of its filter.
-_SPEEDS = (1e-4, 0.2)  # The range of F0, in cycles a sample.
 _BYTES_A_PHONE_AND_HERTZ = 10
 _NOISE_SAMPLES = 1 << 15  # After which the noise repeats.
+
+
+class _Timing(NamedTuple):
+    """The frames at the rate that is asked for.
+
+    Attributes:
+        counts: (batch, half-phones) frames in each.
+        half: (batch, frames) each frame's half-phone.
+        source: (batch, frames) its frame in the predicted trajectory.
+    """
+
+    counts: Tensor
+    half: Tensor
+    source: Tensor
 
 
 @dataclass(frozen=True)
@@ -42,53 +60,66 @@ class Vocoder:
     post_filter: float = 0.2
     harmonics: float = 2500.0
 
-    @property
-    def bytes_a_phone(self) -> int:
-        return _BYTES_A_PHONE_AND_HERTZ * self.sample_rate
-
     def __call__(self, selection: Selection) -> Waveform:
         targets = selection.targets
         if targets.frames is None:
             raise Error('The vocoder needs targets with frames, such as those of the method "parametric".')
-        context, device, hop = targets.context, targets.context.device, round(FRAME * self.sample_rate)
-        counts, half, source = _retime(targets)
-        frames = targets.frames.gather(1, source[..., None].expand(-1, -1, targets.frames.shape[2]))
-        step, totals = torch.arange(half.shape[1], device=device), counts.sum(1)
-        within = ragged.length_mask(totals, len(step))
+        timing = _retime(targets, targets.frames.shape[1])
+        frames = targets.frames.take_along_dim(timing.source[..., None], 1)
+        is_inside = ragged.length_mask(timing.counts.sum(1), frames.shape[1])
+        semitones = frames[..., FRAME_F0] / SEMITONE + halves(targets.context.pitch).gather(1, timing.half)
+        is_voiced = (frames[..., FRAME_VOICED] > 0.5) & is_inside
+        excitation = self._excite(semitones, is_voiced) * is_inside[..., None]
+        wave = self._filter(excitation, frames[..., MEL_CEPSTRA])
+        return self._place_pauses(selection, timing, wave, is_inside)
 
-        semitones = frames[..., FRAME_F0] / SEMITONE + halves(context.pitch).gather(1, half)
-        speeds = _speeds(self.sample_rate, device)
-        speed = ragged.rows(speeds, (semitones * _PITCH_STEPS).round().long().clamp(0, len(speeds) - 1))
-        voiced = (frames[..., FRAME_VOICED] > 0.5) & within
-        excitation = self._excitation(speed, voiced, hop) * within[..., None]
+    @property
+    def bytes_a_phone(self) -> int:
+        return _BYTES_A_PHONE_AND_HERTZ * self.sample_rate
+
+    @property
+    def _hop(self) -> int:
+        return round(FRAME * self.sample_rate)
+
+    def _excite(self, semitones: Tensor, is_voiced: Tensor) -> Tensor:
+        """(batch, frames, hop) of about unit power, for a pitch in `semitones` (batch, frames) above 1 Hz."""
+        device = semitones.device
+        table = _frequencies(self.sample_rate, device)
+        frequency = ragged.rows(table, (semitones * _STEPS_A_SEMITONE).round().long().clamp(0, len(table) - 1))
+        cycles_done = frequency[..., None].expand(-1, -1, self._hop).flatten(1).cumsum(1) // _ONE_CYCLE
+        starts_cycle = (cycles_done > pad(cycles_done, (1, -1))).unflatten(1, (-1, self._hop))
+        pulses = starts_cycle * (is_voiced * (frequency / _ONE_CYCLE).rsqrt())[..., None]
+        low_pulses = band_pass(pulses.flatten(1), self.sample_rate, high=self.harmonics).view_as(pulses)
+        noise, high_noise = _noise(self.sample_rate, self.harmonics, device)
+        places = torch.arange(cycles_done.shape[1], device=device).view(-1, self._hop) % len(noise)
+        return torch.where(is_voiced[..., None], low_pulses + high_noise[places], noise[places])
+
+    def _filter(self, excitation: Tensor, cepstra: Tensor) -> Tensor:
         alpha = warping(self.sample_rate)
-        cepstra = post_filter(frames[..., MEL_CEPSTRA], self.post_filter, alpha)
-        size = 1 << (_RESPONSE_FRAMES * hop).bit_length()
-        wave = mlsa_filter(excitation, cepstra, alpha, size).view_as(excitation)[within]
+        size = 1 << (_RESPONSE_FRAMES * self._hop).bit_length()
+        return mlsa_filter(excitation, post_filter(cepstra, self.post_filter, alpha), alpha, size).view_as(excitation)
 
-        is_inner = (step > 0) & (step + 1 < totals[:, None])
-        gain = (halves(context.volume) * (targets.phone > 0)).gather(1, half) * is_inner
-        gaps = pause_gaps(targets, counts * hop, self.sample_rate)
-        delay = (gaps.flatten().cumsum(0).view_as(gaps) - gaps).gather(1, half)[within]
-        audio = place(wave.flatten(), torch.full_like(delay, hop), gain[within], delay, wave.numel() + int(gaps.sum()))
-        no_cycles = counts.new_zeros(*counts.shape, 2)
-        return Waveform(selection, audio, counts * hop + gaps, selection.costs, no_cycles)
-
-    def _excitation(self, speed: Tensor, voiced: Tensor, hop: int) -> Tensor:
-        """(batch, frames, hop) of about unit power. `speed` is F0 as in `_speeds`. Both tensors are (batch, frames)."""
-        cycles = speed[..., None].expand(-1, -1, hop).flatten(1).cumsum(1) // _ONE
-        pulses = (cycles > pad(cycles, (1, -1))).unflatten(1, (-1, hop)) * (voiced * (speed / _ONE).rsqrt())[..., None]
-        low = band_pass(pulses.flatten(1), self.sample_rate, high=self.harmonics).view_as(pulses)
-        noise, high = _noise(self.sample_rate, self.harmonics, voiced.device)
-        places = torch.arange(cycles.shape[1], device=voiced.device).view(-1, hop) % len(noise)
-        return torch.where(voiced[..., None], low + high[places], noise[places])
+    def _place_pauses(self, selection: Selection, timing: _Timing, wave: Tensor, is_inside: Tensor) -> Waveform:
+        """`wave` is (batch, frames, hop). Each sentence's first and last frame are silent."""
+        targets = selection.targets
+        is_inner = pad(is_inside, (1, -1)) & pad(is_inside, (-1, 1))
+        gains = (halves(targets.context.volume) * (targets.phone > 0)).gather(1, timing.half) * is_inner
+        lengths = timing.counts * self._hop
+        gaps = pause_gaps(targets, lengths, self.sample_rate)
+        delays = silence_before(gaps).gather(1, timing.half)[is_inside]
+        samples = wave[is_inside].flatten()
+        size = len(samples) + int(gaps.sum())
+        audio = place(samples, torch.full_like(delays, self._hop), gains[is_inside], delays, size)
+        no_cycles = lengths.new_zeros(*lengths.shape, 2)
+        return Waveform(selection, audio, lengths + gaps, selection.costs, no_cycles)
 
 
 @lru_cache(maxsize=16)
-def _speeds(sample_rate: int, device: torch.device) -> Tensor:
-    """The share of a cycle that a sample takes, in fixed point, at each step of pitch above 1 Hz."""
-    hertz = (torch.arange(_PITCHES * _PITCH_STEPS, device="cpu").double() * (SEMITONE / _PITCH_STEPS)).exp()
-    return ((hertz / sample_rate).clamp(*_SPEEDS) * _ONE).round().long().to(device)
+def _frequencies(sample_rate: int, device: torch.device) -> Tensor:
+    """Cycles a sample, in fixed point, at each step of pitch above 1 Hz."""
+    steps = torch.arange(_HIGHEST_PITCH * _STEPS_A_SEMITONE, device="cpu").double()
+    hertz = (steps * (SEMITONE / _STEPS_A_SEMITONE)).exp()
+    return ((hertz / sample_rate).clamp(_LOWEST_FREQUENCY, _HIGHEST_FREQUENCY) * _ONE_CYCLE).round().long().to(device)
 
 
 @lru_cache(maxsize=16)
@@ -98,18 +129,19 @@ def _noise(sample_rate: int, harmonics: float, device: torch.device) -> tuple[Te
     return noise.to(device), band_pass(noise, sample_rate, low=harmonics).to(device)
 
 
-def _retime(targets: Targets) -> tuple[Tensor, Tensor, Tensor]:
-    """At the rate asked for: each half-phone's frames (batch, half-phones), and each frame's half-phone and its source
-    in the trajectory (batch, frames)."""
-    assert targets.frames is not None
-    context, own = targets.context, frame_counts(targets)
-    ends = ((own / halves(context.rate) * _FRAME_PARTS).round().long().cumsum(1) + _FRAME_PARTS // 2) // _FRAME_PARTS
-    counts = (ends - pad(ends, (1, -1))).clamp(min=1) * targets.mask
-    room = (halves(context.silence) / EDGE_SECONDS).long()
-    counts = torch.where(targets.phone > 0, counts, torch.minimum(counts, room))
+def _retime(targets: Targets, predicted_frames: int) -> _Timing:
+    context = targets.context
+    predicted = frame_counts(targets)
+    exact_ends = (predicted / halves(context.rate) * _ONE_FRAME).round().long().cumsum(1)
+    rounded_ends = (exact_ends + _ONE_FRAME // 2) // _ONE_FRAME
+    counts = (rounded_ends - pad(rounded_ends, (1, -1))).clamp(min=1) * targets.mask
+    fitting_in_pause = (halves(context.silence) / PAUSE_EDGE_SECONDS).long()
+    counts = torch.where(targets.phone > 0, counts, torch.minimum(counts, fitting_in_pause))
+
     ends = counts.cumsum(1)
-    step = torch.arange(int(ends.max()), device=own.device).expand(len(own), -1).contiguous()
-    half = torch.searchsorted(ends, step, right=True).clamp(max=own.shape[1] - 1)
-    share = (step - (ends - counts).gather(1, half) + 0.5) / counts.gather(1, half).clamp(min=1)
-    source = (own.cumsum(1) - own).gather(1, half) + (share * own.gather(1, half)).long()
-    return counts, half, source.clamp(max=targets.frames.shape[1] - 1)
+    frame = torch.arange(int(ends.max()), device=ends.device).repeat(len(ends), 1)
+    half = torch.searchsorted(ends, frame, right=True).clamp(max=ends.shape[1] - 1)
+    place_in_half = (frame - (ends - counts).gather(1, half) + 0.5) / counts.gather(1, half).clamp(min=1)
+    predicted_start = (predicted.cumsum(1) - predicted).gather(1, half)
+    source = predicted_start + (place_in_half * predicted.gather(1, half)).long()
+    return _Timing(counts, half, source.clamp(max=predicted_frames - 1))
