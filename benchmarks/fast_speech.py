@@ -16,7 +16,9 @@ class Fast(System):
 
     def speak(self, texts: list[str]) -> list[Speech]:
         if not self.is_uniform:
-            return self.voice.synthesize_batch(texts, method=self.voice.method().tuned({"plays_recordings": False}), rate=self.rate)
+            return self.voice.synthesize_batch(
+                texts, method=self.voice.method().tuned({"plays_recordings": False}), rate=self.rate
+            )
         utterances = [self.voice.annotate(text) for text in texts]
         for word in (word for utterance in utterances for word in utterance.words):
             word.style, word.pause = replace(word.style, rate=self.rate), (word.pause or 0.0) / self.rate

@@ -32,7 +32,9 @@ class System:
     settings: Mapping[str, Any] = field(default_factory=dict)
 
     def speak(self, texts: list[str]) -> list[Speech]:
-        return self.voice.synthesize_batch(texts, method=self.voice.method(self.method).tuned({"plays_recordings": False, **self.settings}))
+        return self.voice.synthesize_batch(
+            texts, method=self.voice.method(self.method).tuned({"plays_recordings": False, **self.settings})
+        )
 
     @contextmanager
     def spoken(self, sentences: Path) -> Iterator[Path]:

@@ -16,7 +16,7 @@ from torchtts.io.tensors import write_tensors
 from torchtts.text.en.phones import PHONE_SET
 from torchtts.text.frontend import analyse
 from torchtts.text.languages import frontend_for
-from torchtts.text.lexicon import Lexicon
+from torchtts.text.lexicon_loading import load_lexicon
 from torchtts.text.spelling.learning import learn_spelling
 
 
@@ -66,7 +66,7 @@ def test_a_log_linear_model_learns_to_spell_out_unseen_words(tmp_path):
     write_tensors(tmp_path / "model.safetensors", model.packed())
     scores = spelling.score(model, spelling.read_dictionary(tmp_path / "test"))
     assert scores["phones"] > 30 and scores["syllable_starts"] > 93
-    assert analyse(frontend_for(), ["blimf"], Lexicon.load(tmp_path / "model.safetensors"))[0].words[0].phones == (
+    assert analyse(frontend_for(), ["blimf"], load_lexicon(tmp_path / "model.safetensors"))[0].words[0].phones == (
         "B",
         "L",
         "IH1",

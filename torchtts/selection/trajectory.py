@@ -151,7 +151,9 @@ def _transition(candidates: _Candidates, shifts: int, step: int) -> Tensor:
     return _FORBIDDEN * (is_parted & (ends_diphone | is_absorbed)).flatten(3).flatten(1, 2)
 
 
-def _cut(inventory: Inventory, unit: Tensor, anchor: Tensor, counts: Tensor, is_absorbed: Tensor) -> tuple[Tensor, Tensor]:
+def _cut(
+    inventory: Inventory, unit: Tensor, anchor: Tensor, counts: Tensor, is_absorbed: Tensor
+) -> tuple[Tensor, Tensor]:
     """The epochs at which to cut `counts` frames from each `anchor`, without straying far from its `unit`.
 
     All are (batch, half-phones).

@@ -21,6 +21,7 @@ from torchtts.synthesis.speech import Speech
 from torchtts.synthesis.synthesizer import Synthesizer
 from torchtts.text.languages import frontend_for
 from torchtts.text.lexicon import Lexicon
+from torchtts.text.lexicon_loading import load_lexicon, stored_lexicon
 from torchtts.voice.folder import VoiceFolder
 from torchtts.voice.library import find_voice, name_of
 from torchtts.voice.loading import load_models, load_phrasing
@@ -49,7 +50,7 @@ class Voice:
         self._phrasebook = Phrasebook(folder)
         with folder.reading("voice.json"):
             self.methods = [name for name in manifest.methods if name in METHODS]
-            self._lexicon = Lexicon.from_json(manifest.lexicon, manifest.language.code)
+            self._lexicon = stored_lexicon(manifest.lexicon, manifest.language.code)
             self._missing = frozenset(phone for phone in self.phone_set.phones if not manifest.phone_counts.get(phone))
         with folder.reading("models.safetensors"):
             self._phrasing = load_phrasing(manifest, folder.models)
@@ -160,4 +161,4 @@ class Voice:
         return method.seeded(int(seed))
 
     def _with_own_lexicon(self, path: str | os.PathLike[str] | None) -> Lexicon:
-        return self._lexicon if path is None else self._lexicon | Lexicon.load(path, self.frontend.language.code)
+        return self._lexicon if path is None else self._lexicon | load_lexicon(path, self.frontend.language.code)

@@ -18,7 +18,9 @@ def place_pauses(joined: Joined) -> Waveform:
     targets = plan.selection.targets
 
     def by_half_phone(values: Tensor) -> Tensor:
-        return torch.zeros_like(targets.phone).flatten().index_add_(0, cycles.half, values.long()).view_as(targets.phone)
+        return (
+            torch.zeros_like(targets.phone).flatten().index_add_(0, cycles.half, values.long()).view_as(targets.phone)
+        )
 
     sounding = by_half_phone(grains.lengths)
     gaps = pause_gaps(targets, sounding, plan.inventory.sample_rate)
