@@ -35,7 +35,8 @@ def waves(source: Path, lines: list[Line]) -> list[Tensor]:
     if not (source / "voice.json").is_file():
         return [resample(*read_audio(next(source.glob(f"{line.id}.*"))), RATE) for line in lines]
     voice = Voice.load(source)
-    spoken = voice.synthesize_batch([line.text for line in lines], method=voice.method(), sample_rate=RATE)
+    method = voice.method().tuned({"plays_recordings": False})
+    spoken = voice.synthesize_batch([line.text for line in lines], method=method, sample_rate=RATE)
     return [speech.audio for speech in spoken]
 
 

@@ -109,7 +109,7 @@ def test_timings_and_sources(voice):
 def test_shaping_brings_speech_nearer_to_the_held_out_recordings_and_at_zero_changes_nothing(voice):
     takes = list(islice((take for take in voice.folder.takes if take.held_out), 4))
     off = {f"render.shaping.{name}": 0.0 for name in ("spectrum", "level", "formants")}
-    unexaggerated = voice.method().tuned({"targets.contrast": 1.0})
+    unexaggerated = voice.method().tuned({"targets.contrast": 1.0, "plays_recordings": False})
     shaped, idle, plain = (
         [
             speech.audio

@@ -87,7 +87,8 @@ def test_units_say_how_far_they_were_mended(voice):
 
 def test_fast_speech_shortens_pauses_and_long_sounds_first(voice):
     text = "Far away, the tall boy saw a big ship go by."
-    usual, fast = (voice.synthesize(text, method=voice.method(), rate=rate) for rate in (1, 2))
+    method = voice.method().tuned({"plays_recordings": False})
+    usual, fast = (voice.synthesize(text, method=method, rate=rate) for rate in (1, 2))
     assert fast.duration == pytest.approx(usual.duration / 2, rel=0.04)
     assert fast.words[2].start - fast.words[1].end < 0.3 * (usual.words[2].start - usual.words[1].end)
     pairs = sorted((a.end - a.start, b.end - b.start) for a, b in zip(usual.phones, fast.phones, strict=True))

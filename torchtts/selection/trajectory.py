@@ -103,7 +103,7 @@ class TrajectorySearch:
         return _Candidates(units, label_costs, ends_diphone, is_absorbed)
 
     def _frame_costs(self, targets: Targets, anchors: Tensor) -> Tensor:
-        """(batch, half-phones, candidates, shifts). Frames are read away from the anchor: backwards in second halves."""
+        """(batch, half-phones, candidates, shifts). Frames are read from the anchor, backwards in second halves."""
         assert targets.frames is not None
         counts = frame_counts(targets)
         is_backwards = _is_second_half(counts)
@@ -121,8 +121,9 @@ class TrajectorySearch:
         recorded_places = (anchors[..., None] + offsets[:, None]).clamp(0, len(self.recorded) - 1)
         found = ragged.rows(self.recorded, recorded_places).float()
 
-        items = (part.flatten(0, 1) for part in (wanted, is_counted.float(), found))
-        costs = frame_costs(*items, pitch=self.pitch, slopes=self.slopes).unflatten(0, counts.shape)
+        counted = is_counted.flatten(0, 1).float()
+        costs = frame_costs(wanted.flatten(0, 1), counted, found.flatten(0, 1), self.pitch, self.slopes)
+        costs = costs.unflatten(0, counts.shape)
         return torch.where(is_backwards[:, None, None], costs.flip(-1), costs)
 
 
