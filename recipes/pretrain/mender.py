@@ -9,7 +9,7 @@ import torch
 from torch import Tensor
 
 from recipes.pretrain.speakers import Speaker, draw_sessions
-from torchtts.annotation.intonation import label_intonation
+from torchtts.annotation.intonation import with_intonation
 from torchtts.building.phrasing import as_predicted, train_classifiers
 from torchtts.building.pretrained import Pretrained
 from torchtts.features.envelopes import BANDS
@@ -48,7 +48,7 @@ class _VariedTask(MenderTask):
 def _speaker_pairs(speaker: Speaker, sessions: int, pretrained: Pretrained) -> list[Pairs]:
     """Around the speaker's mean envelope. Each session splices from an inventory of another size."""
     manifest, acoustics = speaker.folder.manifest, [item.acoustics for item in speaker.measures]
-    label_intonation(speaker.takes, acoustics, manifest.language)
+    speaker.takes = with_intonation(speaker.takes, acoustics, manifest.language)
     models = train_classifiers([take.sentence for take in speaker.takes], manifest.language, pretrained)
     acoustic = pretrained.acoustic(manifest.language)
     acoustic.mean, acoustic.scale = standardisation(acoustics)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from torch import Tensor
 
 from recipes.pretrain.speakers import Speaker
-from torchtts.annotation.intonation import label_intonation
+from torchtts.annotation.intonation import with_intonation
 from torchtts.building.phrasing import as_predicted, train_classifiers
 from torchtts.data.context import column_sizes
 from torchtts.nn.weights import named
@@ -26,7 +26,7 @@ _CONTOUR = Schedule(100, 0, 2000, 8e-3, weight_decay=0.3, validate_every=250, pa
 def train_prosody(speakers: Sequence[Speaker], run: Run) -> dict[str, Tensor]:
     language = speakers[0].folder.manifest.language
     for speaker in speakers:
-        label_intonation(speaker.takes, [item.acoustics for item in speaker.measures], language)
+        speaker.takes = with_intonation(speaker.takes, [item.acoustics for item in speaker.measures], language)
     tensors = train_classifiers([take.sentence for speaker in speakers for take in speaker.takes], language, None)
     phrasing = load_phrasing(speakers[0].folder.manifest, tensors)
 

@@ -9,8 +9,8 @@ from tensorboard.backend.event_processing.event_accumulator import EventAccumula
 
 import torchtts
 from tests.helpers import ROOT, TWO_RANKS, contents, embedded_takes, write_corpus
-from torchtts.building import build
-from torchtts.building.workspace import Workspace
+from torchtts.building import output as build_output
+from torchtts.building.workspace import DataKeys, Workspace
 from torchtts.corpus.edits import Edits
 from torchtts.functional.filters import resample
 from torchtts.io.label_files import Labels
@@ -115,6 +115,7 @@ def test_corrections_win_and_only_what_changed_is_redone(corpus, earlier, cli):
     (corpus / "lexicon.txt").write_text("zork Z AO1 R K IY0")
     errors = cli("build", corpus, "-o", earlier, "--holdout", 6)[2]
     assert "Aligning" not in errors and "Marking" not in errors
+    assert 'the "oy" sound in "boy"' in errors
     assert VoiceFolder(earlier).takes[0].edges[4] == pytest.approx(moved, abs=1e-4)
     assert torchtts.Voice.load(earlier).annotate("Zork").words[0].phones[-1] == "IY0"
     assert "left as it is" in cli("align", corpus, "-o", corpus / "corrections", "--format", "lab")[2]
@@ -135,9 +136,8 @@ def test_new_audio_under_an_old_name_is_used(corpus, earlier):
 
 def test_models_are_kept_while_under_a_tenth_is_new_and_none_is_held_out(tmp_path):
     def trained(names, held_out=(), **options):
-        work = Workspace(tmp_path, **options)
-        work.held_out = frozenset(held_out)
-        return work.model("m", (), dict.fromkeys(map(str, names), 1.0), lambda: {"size": len(names)})[0]["size"]
+        data = DataKeys(dict.fromkeys(map(str, names), 1.0), frozenset(held_out))
+        return Workspace(tmp_path, **options).model("m", (), data, lambda: {"size": len(names)}).model["size"]
 
     sizes = [
         trained(range(20)),
@@ -158,7 +158,7 @@ def test_a_full_disk_leaves_the_voice_and_the_resumed_build_equals_an_unbroken_o
     write_corpus(corpus, 2, first=12)
     twin, before = shutil.copytree(earlier.parent, tmp_path / "twin") / "voice", contents(earlier)
     with monkeypatch.context() as patch, pytest.raises(torchtts.Error, match="No space"):
-        patch.setattr(build, "write_voice", full)
+        patch.setattr(build_output, "write_voice", full)
         torchtts.build_voice(corpus, earlier, methods=["hybrid"])
     assert contents(earlier) == before
     for output in (earlier, twin):

@@ -22,11 +22,14 @@ def folder(tmp_path, monkeypatch):
     return folder
 
 
-def test_new_features_retrain_a_format_1_voice_once_and_leave_its_folder_alone(folder, monkeypatch, capfd):
-    files, before = contents(folder), torchtts.Voice.load(folder)
-    monkeypatch.setitem(FEATURES, "context", "context-next")
+def test_new_features_retrain_a_format_1_voice_once_and_leave_its_folder_alone(folder, capfd):
+    before = torchtts.Voice.load(folder)
+    manifest = json.loads((folder / "voice.json").read_text())
+    manifest["features"]["context"] = "context-earlier"
+    (folder / "voice.json").write_text(json.dumps(manifest))
+    files = contents(folder)
     after = torchtts.Voice.load(folder)
-    assert "trained again" in capfd.readouterr().err and contents(folder) == files
+    assert "torchtts voices upgrade" in capfd.readouterr().err and contents(folder) == files
     assert not torch.equal(after.models.acoustic.symbols, before.models.acoustic.symbols)
     assert all(after.synthesize("The baker.", method=method).audio.std() > 0.02 for method in before.methods)
     assert [(r.id, r.phones, r.held_out) for r in after.recordings] == [

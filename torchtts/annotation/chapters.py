@@ -1,11 +1,13 @@
 """Find the sentences of a text in a long recording, a window at a time (Lessac 2)."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 
 import torch
 from torch import Tensor
 
+from torchtts._support.progress import meter
 from torchtts.annotation.alignment import STATES, WordGraph
 from torchtts.data.acoustics import FRAME
 from torchtts.data.phone_set import PhoneSet
@@ -15,17 +17,36 @@ from torchtts.features.frames import Normaliser
 from torchtts.functional.graph import START
 from torchtts.nn.aligner import Aligner
 
-_STRIDE = 3
-_STEP = FRAME * _STRIDE
-_WINDOW = round(45 / _STEP)
-_PHONES_AHEAD = 650
-_MOST_SKIPPED = 3
-_AT_ONCE = 6
+_STRIDE = 3  # The search takes every third frame, and calls that a step.
+_STEP = FRAME * _STRIDE  # Seconds.
+_WINDOW = round(45 / _STEP)  # Steps that are searched at once.
+_WINDOW_END = 2 / _STEP  # Steps. A sentence that ends among a window's last may have been squeezed to fit.
+_SHORTEST_REST = 100  # Frames. Fewer hold no sentence.
+_PHONES_AHEAD = 650  # More than anyone says in a window.
+_MOST_SKIPPED = 3  # Sentences in a row that were not read.
+_CHAPTERS_AT_ONCE = 6
+_WILDCARD_PRIOR = -20.0  # Nats, of starting on speech that is not in the text.
+_WILDCARD_STEPS = 8  # The shortest such speech.
 
 
-@dataclass
+@dataclass(frozen=True)
+class Chapter:
+    """A long recording's `cepstra` (frames, coefficients), and the sentences of its text."""
+
+    cepstra: Tensor
+    sentences: Sequence[Sentence]
+    phone_set: PhoneSet
+
+
+@dataclass(frozen=True)
 class Found:
-    """A sentence's speech from `start` to `end` seconds, its mean alignment_cost, and the frames and models that it aligned."""
+    """Where a sentence is.
+
+    Attributes:
+        start, end: of its speech, in seconds.
+        alignment_cost: the mean over its steps. See `Alignment`.
+        frames, models: (steps,) the frame of each step, and the aligner's state there.
+    """
 
     start: float
     end: float
@@ -34,74 +55,100 @@ class Found:
     models: Tensor
 
 
-@dataclass
-class Chapter:
-    """A recording's `cepstra` and its sentences, and how far the search has come."""
+def find_sentences(
+    chapters: Sequence[Chapter], aligner: Aligner, normalise: Normaliser, wildcard_cost: float, step: str = ""
+) -> list[dict[int, Found]]:
+    """For each chapter, the sentences that were found, by their index. A `step` gets a progress bar.
 
-    static: Tensor
-    sentences: Sequence[Sentence]
-    phone_set: PhoneSet
-    found: dict[int, Found] = field(default_factory=dict)
-    frame: int = 0
+    Speech that fits the text worse than `wildcard_cost` nats a frame is passed over.
+    """
+    searches = [_Search(chapter) for chapter in chapters]
+    total_steps = sum(len(chapter.cepstra) for chapter in chapters) / _STRIDE
+    with meter(step, total_steps) if step else nullcontext(lambda _: None) as count:
+        while active := [search for search in searches if not search.is_done][:_CHAPTERS_AT_ONCE]:
+            windows = [search.window() for search in active]
+            features = [search.features(normalise) for search in active]
+            paths = aligner.align(features, [window.words.graph for window in windows], wildcard_cost)
+            for search, window, (path, costs) in zip(active, windows, paths, strict=True):
+                count(search.advance(window, path, costs))
+    return [search.found for search in searches]
+
+
+@dataclass(frozen=True)
+class _Window:
+    """A graph of what may be said next, and the index of the sentence of each of its words."""
+
+    words: WordGraph
+    sentences: list[int]
+
+    def sentences_along(self, path: Tensor) -> Tensor:
+        """(steps,) the sentence at each state of `path`, or -1 in pauses and in speech that is not in the text."""
+        word_of_state = torch.tensor([self.words.segments[owner][0] for owner in self.words.owners])
+        return torch.tensor([*self.sentences, -1])[word_of_state[path]]
+
+
+@dataclass
+class _Search:
+    """How far the search of one chapter has come: to this `step` of its audio, and this `sentence` of its text."""
+
+    chapter: Chapter
+    step: int = 0
     sentence: int = 0
+    found: dict[int, Found] = field(default_factory=dict)
 
     @property
     def is_done(self) -> bool:
-        return self.sentence >= len(self.sentences) or self.frame * _STRIDE >= len(self.static) - 100
+        frames_left = len(self.chapter.cepstra) - self.step * _STRIDE
+        return self.sentence >= len(self.chapter.sentences) or frames_left <= _SHORTEST_REST
 
     def features(self, normalise: Normaliser) -> Tensor:
-        return normalise(self.static[self.frame * _STRIDE : (self.frame + _WINDOW) * _STRIDE])[::_STRIDE]
+        """(steps, dimensions) of the next window."""
+        frames = self.chapter.cepstra[self.step * _STRIDE : (self.step + _WINDOW) * _STRIDE]
+        return normalise(frames)[::_STRIDE]
 
-    def graph(self) -> tuple[WordGraph, list[int]]:
-        """The next sentences, any of which may be skipped, with anything between them. Also each word's sentence."""
-        built, owners, phones = WordGraph(self.phone_set), list[int](), 0
-        wildcard = len(self.phone_set) * STATES
+    def window(self) -> _Window:
+        """The next sentences, any of which may be skipped, with anything between them."""
+        graph = WordGraph(self.chapter.phone_set)
+        wildcard = len(self.chapter.phone_set) * STATES
 
-        def gap(after: list[int]) -> list[int]:
-            return built.add_pause(built.add_pause(after, -20.0, [wildcard] * 8), 0.0)
+        def add_gap(after: list[int]) -> list[int]:
+            return graph.add_pause(graph.add_pause(after, _WILDCARD_PRIOR, [wildcard] * _WILDCARD_STEPS), 0.0)
 
-        gaps = [gap([START])]
-        for index in range(self.sentence, len(self.sentences)):
+        gaps = [add_gap([START])]
+        sentences: list[int] = []
+        phones = 0
+        for index in range(self.sentence, len(self.chapter.sentences)):
             if phones > _PHONES_AHEAD:
                 break
-            words = self.sentences[index].words
+            words = self.chapter.sentences[index].words
             after = [state for ends in gaps[-_MOST_SKIPPED - 1 :] for state in ends]
-            gaps.append(gap(built.add_words([[Variant(word.phones)] for word in words], after, {}, len(owners))))
-            owners += [index] * len(words)
+            ends = graph.add_words([[Variant(word.phones)] for word in words], after, {}, first=len(sentences))
+            gaps.append(add_gap(ends))
+            sentences += [index] * len(words)
             phones += sum(len(word.phones) for word in words)
-        built.graph.finals = [state for ends in gaps for state in ends]
-        return built, owners
+        graph.graph.finals = [state for ends in gaps for state in ends]
+        return _Window(graph, sentences)
 
-    def advance(self, built: WordGraph, owners: list[int], path: Tensor, alignment_cost: Tensor) -> None:
-        words = torch.tensor([built.segments[owner][0] for owner in built.owners])[path]
-        sentences, models = torch.tensor([*owners, -1])[words], torch.tensor(built.graph.models)[path]
-        is_last = (self.frame + _WINDOW) * _STRIDE >= len(self.static)
-        reached = 0
+    def advance(self, window: _Window, path: Tensor, costs: Tensor) -> int:
+        """Take the sentences that `path` (steps,) holds whole, and return by how many steps the search moves on."""
+        sentences = window.sentences_along(path)
+        models = torch.tensor(window.words.graph.models)[path]
+        is_last_window = (self.step + _WINDOW) * _STRIDE >= len(self.chapter.cepstra)
+        moved = _WINDOW // 3  # If nothing is found.
         for index in sentences[sentences >= 0].unique().tolist():
             own = (sentences == index).nonzero()[:, 0]
-            first, last = int(own[0]), int(own[-1]) + 1
-            if last > len(path) - 2 / _STEP and not is_last:  # It may have been squeezed to fit the window.
+            first = int(own[0])
+            last = int(own[-1]) + 1
+            if last > len(path) - _WINDOW_END and not is_last_window:
                 break
-            frames = (self.frame + torch.arange(first, last)) * _STRIDE
             self.found[index] = Found(
-                (self.frame + first) * _STEP,
-                (self.frame + last) * _STEP,
-                float(alignment_cost[own].mean()),
-                frames,
-                models[first:last],
+                start=(self.step + first) * _STEP,
+                end=(self.step + last) * _STEP,
+                alignment_cost=float(costs[own].mean()),
+                frames=(self.step + torch.arange(first, last)) * _STRIDE,
+                models=models[first:last],
             )
-            self.sentence, reached = index + 1, last
-        self.frame += reached or _WINDOW // 3
-
-
-def find_sentences(chapters: Sequence[Chapter], aligner: Aligner, normalise: Normaliser, wildcard_cost: float) -> None:
-    """Fill in each chapter's `found`. Speech that fits the text worse than `wildcard_cost` is passed over."""
-    for chapter in chapters:
-        chapter.found, chapter.frame, chapter.sentence = {}, 0, 0
-    while active := [chapter for chapter in chapters if not chapter.is_done][:_AT_ONCE]:
-        graphs = [chapter.graph() for chapter in active]
-        paths = aligner.align(
-            [chapter.features(normalise) for chapter in active], [built.graph for built, _ in graphs], wildcard_cost
-        )
-        for chapter, graph, path in zip(active, graphs, paths, strict=True):
-            chapter.advance(*graph, *path)
+            self.sentence = index + 1
+            moved = last
+        self.step += moved
+        return moved

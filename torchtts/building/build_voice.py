@@ -9,6 +9,7 @@ import torch
 from torchtts._support.progress import Callback, reporting
 from torchtts.annotation.transcription.whisper import Whisper
 from torchtts.building.build import build
+from torchtts.building.pretrained import Pretrained
 from torchtts.building.settings import BuildSettings
 from torchtts.building.sources import open_corpus
 from torchtts.building.transcribing import Transcription, transcribed_for
@@ -75,7 +76,10 @@ def build_voice(
     settings = BuildSettings(clean, flat_start)
     with reporting(progress):
         if finds_words:
-            how = Transcription(listener, Path(text) if text else None, language, speaker, phones)
+            book = Path(text) if text else None
+            how = Transcription(listener, book, language, speaker, phones, Pretrained(settings.pretrained))
+                listener, Path(text) if text else None, language, speaker, phones, Pretrained(settings.pretrained)
+            )
             opened = transcribed_for(Path(output), opened, how, fresh=fresh)
         return build(
             opened.described(name, licence),

@@ -1,123 +1,178 @@
 """Cut long recordings into sentences."""
 
 import re
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
 
 import torch
+from torch import Tensor
 
 from torchtts._support.progress import progress
-from torchtts.annotation.chapters import Chapter, find_sentences
+from torchtts.annotation.chapters import Chapter, Found, find_sentences
 from torchtts.building.pretrained import Pretrained
 from torchtts.building.workspace import Result, Workspace, digest, file_digest
 from torchtts.corpus.audio import condition, read_audio
 from torchtts.corpus.check import LONG, Checked, check
-from torchtts.corpus.layouts import Recording
+from torchtts.corpus.recordings import Recording
 from torchtts.data.acoustics import FRAME
 from torchtts.data.alignment import confidence
 from torchtts.data.utterance import Utterance
 from torchtts.features.frames import RATE, Normaliser, cepstra
+from torchtts.nn.aligner import Aligner
 
-_BLOCK = 60.0
-_MARGIN = 0.25
-FIRST_COST, LATER_COST = (
-    7.0,
-    2.0,
-)  # Of passing over a frame: in nats, and then against the sentences' median alignment_cost.
+_BLOCK = 60.0  # Seconds that are read at once.
+_SHORTEST_BLOCK = 0.1  # Seconds. A shorter last one is dropped.
+_MARGIN = 0.25  # Seconds kept before and after a sentence's speech.
+_NORMALISED_FRAMES = 2000  # The normaliser takes a long recording in parts, as if they were short ones.
+_QUOTED = 60  # Characters of a sentence that was not found.
+
+# The shipped models find enough sentences to learn this speaker from, whose own models then find the rest.
+_ADAPTING_PASSES = 2
+_ADAPTING_CHAPTERS = 12
+_ADAPTING_FRAMES = 120_000  # Ten minutes, shared among the chapters.
+_LEAST_ADAPTING_FRAMES = 24_000  # Two minutes of each.
+_LEAST_SENTENCES = 20  # To estimate models from.
+
+# The cost of passing over a frame of speech that is not in the text.
+_FIRST_WILDCARD_COST = 7.0  # Nats, with the shipped models.
+_WILDCARD_FACTOR = 2.0  # After that, times the mean alignment cost of what was found,
+_WILDCARD_OFFSET = 2.0  # plus so many nats.
+
+_OPENING_MARKS = re.compile(r"""\s[\s"“‘'(*#_-]*$""")  # They belong to the next sentence.
 
 
-def cut_long_recordings(checked: Checked, work: Workspace) -> Checked:
+class _Cut(NamedTuple):
+    """A sentence's place in its recording, in seconds."""
+
+    start: float
+    end: float
+    confidence: float
+
+
+def cut_long_recordings(checked: Checked, work: Workspace, pretrained: Pretrained) -> Checked:
     """With each long recording replaced by its sentences, named ID_0001 and so on."""
     corpus = checked.corpus
     long = [recording for recording in corpus.recordings if checked.sounds[recording.id].seconds > LONG]
-    keys = [digest(file_digest(r.path), [word.phones for word in checked.utterances[r.id].words], r.text) for r in long]
-    results = work.each("cuts", keys, lambda missing: _find([long[index] for index in missing], checked))
-    pieces: dict[str, list[Recording]] = {}
-    skipped, confidences = dict(corpus.skipped), {}
+    keys = [_key(recording, checked.utterances[recording.id], pretrained) for recording in long]
+    results = work.each("cuts", keys, lambda missing: _find([long[index] for index in missing], checked, pretrained))
+
+    pieces: dict[str, list[Recording]] = {recording.id: [] for recording in long}
+    skipped = dict(corpus.skipped)
+    confidences = {}
     for recording, result in zip(long, results, strict=True):
-        pieces[recording.id] = []
-        for number, (text, cut) in enumerate(
-            zip(_texts(checked.utterances[recording.id]), result["cuts"], strict=True), 1
-        ):
+        texts = _sentence_texts(checked.utterances[recording.id])
+        for number, (text, stored) in enumerate(zip(texts, result["cuts"], strict=True), 1):
             name = f"{recording.id}_{number:04}"
-            span = corpus.edits.cuts.get(name) or (cut and cut[:2])
-            if name in corpus.edits.excluded or not span:
-                skipped[name] = "excluded by hand" if span else f'"{text[:60]}" was not found in {recording.path.name}'
+            cut = _corrected(_Cut(*stored) if stored else None, corpus.edits.cuts.get(name))
+            if cut is None:
+                skipped[name] = f'"{text[:_QUOTED]}" was not found in {recording.path.name}'
+            elif name in corpus.edits.excluded:
+                skipped[name] = "excluded by hand"
             else:
-                pieces[recording.id].append(
-                    corpus.edited(Recording(name, recording.path, text, span[0], span[1], span[0]))
-                )
-                confidences[name] = cut[2] if cut else 1.0
-    short = check(replace(corpus, recordings=[piece for group in pieces.values() for piece in group], skipped=skipped))
+                piece = Recording(name, recording.path, text, cut.start, cut.end, offset=cut.start)
+                pieces[recording.id].append(corpus.edited(piece))
+                confidences[name] = cut.confidence
+    return replace(_with_pieces(checked, pieces, skipped), cut_confidence=confidences)
+
+
+def _key(recording: Recording, utterance: Utterance, pretrained: Pretrained) -> str:
+    phones = [word.phones for word in utterance.words]
+    return digest(file_digest(recording.path), recording.text, phones, pretrained.key)
+
+
+def _corrected(found: _Cut | None, by_hand: Sequence[float] | None) -> _Cut | None:
+    if not by_hand:
+        return found
+    return _Cut(by_hand[0], by_hand[1], found.confidence if found else 1.0)
+
+
+def _with_pieces(checked: Checked, pieces: Mapping[str, list[Recording]], skipped: dict[str, str]) -> Checked:
+    """With the usable `pieces` in the place of each recording that they were cut from."""
+    corpus = checked.corpus
+    every_piece = [piece for group in pieces.values() for piece in group]
+    short = check(replace(corpus, recordings=every_piece, skipped=skipped))
     sounds = {name: sound for name, sound in checked.sounds.items() if name not in pieces} | short.sounds
-    recordings = [piece for r in corpus.recordings for piece in pieces.get(r.id, [r]) if piece.id in sounds]
-    listed = {
-        piece: words
-        for name, text in corpus.listed.items()
-        for piece, words in ([(p.id, p.text) for p in pieces[name]] if name in pieces else [(name, text)])
-    }
     utterances = checked.utterances | short.utterances
+
+    recordings = []
+    for recording in corpus.recordings:
+        recordings += [piece for piece in pieces.get(recording.id, [recording]) if piece.id in sounds]
+    listed: dict[str, str] = {}
+    for name, text in corpus.listed.items():
+        listed |= {piece.id: piece.text for piece in pieces[name]} if name in pieces else {name: text}
     whole = replace(short.corpus, recordings=recordings, listed=listed)
-    return Checked(whole, sounds, {name: utterances[name] for name in sounds}, confidences)
+    return Checked(whole, sounds, {name: utterances[name] for name in sounds})
 
 
-def _texts(utterance: Utterance) -> list[str]:
+def _sentence_texts(utterance: Utterance) -> list[str]:
     starts = [sentence.words[0].span[0] for sentence in utterance.sentences]
-    spans = zip(starts, [*starts[1:], len(utterance.text)], strict=True)
-    return [re.sub(r"""\s[\s"“‘'(*#_-]*$""", "", " ".join(utterance.text[start:end].split())) for start, end in spans]
+    texts = [utterance.text[start:end] for start, end in pairwise([*starts, len(utterance.text)])]
+    return [_OPENING_MARKS.sub("", " ".join(text.split())) for text in texts]
 
 
-def _find(recordings: list[Recording], checked: Checked) -> list[Result]:
-    chapters = [
-        Chapter(_cepstra(r, checked.sounds[r.id].seconds), checked.utterances[r.id].sentences, checked.corpus.phone_set)
-        for r in progress(recordings, "Listening")
-    ]
-    normalise = Normaliser([part for chapter in chapters for part in chapter.static.split(2000)])
-    aligner, cost = Pretrained().gaussians(checked.corpus.phone_set), FIRST_COST
-    # The shipped models find enough sentences to learn this speaker from, who then finds the rest.
-    for is_last in progress((False, False, True), "Finding sentences"):
-        sample = (
-            chapters
-            if is_last
-            else [replace(c, static=c.static[: max(120_000 // len(chapters), 24_000)]) for c in chapters[:12]]
+def _find(recordings: Sequence[Recording], checked: Checked, pretrained: Pretrained) -> list[Result]:
+    """The `_cuts` of each recording."""
+    phone_set = checked.corpus.phone_set
+    chapters = []
+    for recording in progress(recordings, "Listening"):
+        frames = _cepstra(recording, checked.sounds[recording.id].seconds)
+        chapters.append(Chapter(frames, checked.utterances[recording.id].sentences, phone_set))
+    normalise = Normaliser([part for chapter in chapters for part in chapter.cepstra.split(_NORMALISED_FRAMES)])
+    length = max(_ADAPTING_FRAMES // len(chapters), _LEAST_ADAPTING_FRAMES)
+    openings = [replace(chapter, cepstra=chapter.cepstra[:length]) for chapter in chapters[:_ADAPTING_CHAPTERS]]
+
+    aligner = pretrained.gaussians(phone_set)
+    wildcard_cost = _FIRST_WILDCARD_COST
+    for _ in progress(range(_ADAPTING_PASSES), "Learning the reader"):
+        found = find_sentences(openings, aligner, normalise, wildcard_cost)
+        if sum(map(len, found)) >= _LEAST_SENTENCES:
+            features, states = _aligned_frames(openings, found, normalise)
+            aligner.estimate(features, states, 1)
+            wildcard_cost = _WILDCARD_FACTOR * _mean_cost(aligner, features, states) + _WILDCARD_OFFSET
+    found = find_sentences(chapters, aligner, normalise, wildcard_cost, step="Finding sentences")
+    return [{"cuts": _cuts(chapter, own)} for chapter, own in zip(chapters, found, strict=True)]
+
+
+def _aligned_frames(
+    chapters: Sequence[Chapter], found: Sequence[Mapping[int, Found]], normalise: Normaliser
+) -> tuple[Tensor, Tensor]:
+    """The features (frames, dimensions) of all the sentences that were found, and their states (frames,)."""
+    features = []
+    states = []
+    for chapter, sentences in zip(chapters, found, strict=True):
+        for sentence in sentences.values():
+            first = sentence.frames[0]
+            features.append(normalise(chapter.cepstra[first : sentence.frames[-1] + 1])[sentence.frames - first])
+            states.append(sentence.models)
+    return torch.cat(features), torch.cat(states)
+
+
+def _mean_cost(aligner: Aligner, features: Tensor, states: Tensor) -> float:
+    """Nats a frame by which the best state is likelier than the aligned one."""
+    scores = aligner(features)
+    return float((scores.amax(1) - scores.gather(1, states[:, None])[:, 0]).mean())
+
+
+def _cuts(chapter: Chapter, found: Mapping[int, Found]) -> list[_Cut | None]:
+    """One for each sentence, with margins that never reach its neighbours."""
+    middles = [(before.end + after.start) / 2 for before, after in pairwise(found.values())]
+    limits = pairwise([0.0, *middles, len(chapter.cepstra) * FRAME])
+    cuts = {}
+    for (index, sentence), (earliest, latest) in zip(found.items(), limits, strict=False):
+        cuts[index] = _Cut(
+            start=round(max(sentence.start - _MARGIN, earliest), 3),
+            end=round(min(sentence.end + _MARGIN, latest), 3),
+            confidence=round(float(confidence(torch.tensor(sentence.alignment_cost))), 3),
         )
-        find_sentences(sample, aligner, normalise, cost)
-        found = [(chapter, item) for chapter in sample for item in chapter.found.values()]
-        if len(found) >= 20 and not is_last:
-            features = torch.cat(
-                [
-                    normalise(c.static[item.frames[0] : item.frames[-1] + 1])[item.frames - item.frames[0]]
-                    for c, item in found
-                ]
-            )
-            models = torch.cat([item.models for _, item in found])
-            aligner.estimate(features, models, 1)
-            usual = float((scores := aligner(features)).amax(1).sub(scores.gather(1, models[:, None])[:, 0]).mean())
-            cost = LATER_COST * usual + 2
-    return [{"cuts": _cuts(chapter)} for chapter in chapters]
-
-
-def _cuts(chapter: Chapter) -> list[list[float] | None]:
-    """Each sentence's start, end and confidence, with a margin that never reaches its neighbours."""
-    spans = list(chapter.found.values())
-    middles = [
-        0.0,
-        *((a.end + b.start) / 2 for a, b in zip(spans, spans[1:], strict=False)),
-        len(chapter.static) * FRAME,
-    ]
-    cuts = {
-        index: [
-            round(max(item.start - _MARGIN, middles[n]), 3),
-            round(min(item.end + _MARGIN, middles[n + 1]), 3),
-            round(float(confidence(torch.tensor(item.alignment_cost))), 3),
-        ]
-        for n, (index, item) in enumerate(chapter.found.items())
-    }
     return [cuts.get(index) for index in range(len(chapter.sentences))]
 
 
-def _cepstra(recording: Recording, seconds: float) -> torch.Tensor:
+def _cepstra(recording: Recording, seconds: float) -> Tensor:
+    """(frames, coefficients), without ever holding all the samples."""
     parts = []
-    for block in range(int(max(seconds - 0.1, 0) // _BLOCK) + 1):
+    for block in range(int(max(seconds - _SHORTEST_BLOCK, 0) // _BLOCK) + 1):
         wave, rate = read_audio(recording.path, block * _BLOCK, (block + 1) * _BLOCK)
         parts.append(cepstra(condition(wave, rate, RATE))[: round(_BLOCK / FRAME)])
     return torch.cat(parts)

@@ -1,8 +1,8 @@
 """The steps that label recordings: alignment and pitch marks. `build`, `align` and `pitchmark` share them."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
-from functools import cache, cached_property
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property, partial
 
 import torch
 from torch import Tensor
@@ -12,8 +12,8 @@ from torchtts.annotation.sharing import share_by_length
 from torchtts.building.aligner import AlignerTraining
 from torchtts.building.corpus_audio import CorpusAudio
 from torchtts.building.pretrained import Pretrained
-from torchtts.building.settings import BuildSettings, Sizes
-from torchtts.building.workspace import Result, Workspace, digest
+from torchtts.building.settings import BuildSettings
+from torchtts.building.workspace import Result, Trained, Workspace, digest
 from torchtts.data.alignment import Alignment
 from torchtts.data.transcript import Transcript
 from torchtts.errors import warn
@@ -24,16 +24,18 @@ from torchtts.io.label_files import Labels
 from torchtts.nn.pitch_marker import PitchMarker
 from torchtts.nn.weights import named, restore
 from torchtts.text.frontend import Frontend
+from torchtts.training.run import Run
 from torchtts.voice.folder import VoiceFolder
 
-# Seconds of audio below which the shipped models serve as they are, and below which a flat start is unsafe.
-TOO_LITTLE, FLAT_START = 45.0, 600.0
-_MARKER_SECONDS = 600.0
-_MARKED_AT_ONCE, _LONGEST_LESSON = 300, 60  # Seconds.
-_PERIOD_RECORDINGS = 20
+_LEAST_TO_ADAPT = 45.0  # Seconds of audio. With less, the shipped models serve as they are.
+_LEAST_FOR_FLAT_START = 600.0  # Seconds of audio. With less, training from nothing is unsafe.
+_MARKER_SECONDS = 600.0  # Of recordings that the pitch marker learns from.
+_MARKER_SECONDS_EACH = 60  # From the start of each of them.
+_MARKED_AT_ONCE = 300  # Seconds in a batch.
+_PERIOD_RECORDINGS = 20  # Enough to find the speaker's median period.
 
 
-@dataclass
+@dataclass(frozen=True)
 class Labeller:
     """Adapts the shipped models to `sounds`, unless it is given a `voice`'s models.
 
@@ -48,137 +50,139 @@ class Labeller:
     pca: bool = False
     settings: BuildSettings = BuildSettings()
 
-    @cached_property
-    def pretrained(self) -> Pretrained:
-        return Pretrained(self.settings.pretrained)
-
-    def align(self, transcripts: Sequence[Transcript]) -> tuple[list[Alignment | None], Result]:
+    def align(self, transcripts: Sequence[Transcript]) -> tuple[list[Alignment | None], Trained]:
         """Each recording's alignment, or None where the text cannot fit, and the aligner."""
         sounds = self.sounds
-        keys = [
-            key + digest([[asdict(v) for v in word] for word in t.variants])
-            for key, t in zip(sounds.keys, transcripts, strict=True)
-        ]
+        keys = [key + _words_key(transcript) for key, transcript in zip(sounds.keys, transcripts, strict=True)]
+        data = replace(sounds.data, seconds={keys[index]: sounds.seconds(index) for index in sounds.trainable})
+        aligner = self.work.model("aligner", self._settings_key, data, partial(self._train_aligner, transcripts))
 
-        @cache
-        def normaliser() -> Normaliser:
-            kind = PrincipalComponents if self.pca and self._is_flat else Normaliser
-            return kind([sounds.cepstra[index] for index in sounds.trainable])
+        compute = partial(self._align_some, aligner.model, transcripts)
+        results = self.work.each("alignments", [digest(key, aligner.key) for key in keys], compute)
+        alignments: list[Alignment | None] = []
+        for index, (recording, transcript) in enumerate(zip(sounds.recordings, transcripts, strict=True)):
+            if path := recording.labels:
+                corrected = Labels.load(path, transcript.phone_set)
+                alignments.append(corrected.alignment(transcript, str(path), recording.offset, sounds.seconds(index)))
+            else:
+                alignments.append(None if "failed" in results[index] else Alignment(**results[index]))
+        return alignments, aligner
 
-        data = {keys[index]: sounds.seconds(index) for index in sounds.trainable}
-        model, model_key = self.work.model("aligner", self._key, data, lambda: self._aligner(transcripts, normaliser()))
+    def mark(self, *, neural: bool = True) -> tuple[list[Tensor], list[bool], Trained]:
+        """Each recording's pitch marks in seconds, whether its polarity is inverted, and the marker."""
+        train = partial(self._train_marker, neural)
+        marker = self.work.network("pitch marker", (neural, self._settings_key), self.sounds.data, self.device, train)
+        keys = [digest(key, marker.key) for key in self.sounds.keys]
+        results = self.work.each("pitch marks", keys, partial(self._mark_some, marker.model, neural))
+        return [result["marks"] for result in results], [result["inverted"] for result in results], marker
 
-        def compute(missing: list[int]) -> list[Result]:
-            graphs = [WordGraph.of(transcripts[index], model["priors"]) for index in missing]
-            statics = [sounds.cepstra[index] for index in missing]
-            paths = find_paths(self._scorer(model), statics, graphs, normaliser(), step="Aligning")
-            return [
-                vars(graph.read(*path)) if len(path[0]) else {"failed": True}
-                for graph, path in zip(graphs, paths, strict=True)
-            ]
-
-        results = self.work.each("alignments", [digest(key, model_key) for key in keys], compute)
-        alignments = [None if "failed" in result else Alignment(**result) for result in results]
-        for index, recording in enumerate(sounds.recordings):
-            if recording.labels:
-                labels = Labels.load(recording.labels, transcripts[index].phone_set)
-                alignments[index] = labels.alignment(
-                    transcripts[index], str(recording.labels), recording.offset, sounds.seconds(index)
-                )
-        return alignments, model
-
-    def mark(self, *, neural: bool = True) -> tuple[list[Tensor], list[bool], Result]:
-        """Each recording's pitch marks in seconds, whether it is upside down, and the marker."""
-        sounds = self.sounds
-        model, model_key = self.work.model(
-            "pitch marker", (neural, self._key), sounds.data, lambda: self._marker(neural)
-        )
-        usual, upright = model["usual_period"], model["pitch.upright"].to(self.device)
-        marker = _stored_marker(model).to(self.device) if neural else None
-
-        def mark_group(indices: list[int]) -> list[Result]:
-            batch = excitations([sounds.wave(index).to(self.device) for index in indices], usual)
-            inverted = [_is_inverted(item, upright) for item in batch]
-            batch = [item.inverted() if flip else item for item, flip in zip(batch, inverted, strict=True)]
-            marks = marker.mark(batch) if marker else group_delay_marks(batch, usual)
-            return [{"marks": times.cpu(), "inverted": flip} for times, flip in zip(marks, inverted, strict=True)]
-
-        def compute(missing: list[int]) -> list[Result]:
-            lengths, budget = [len(sounds.pcm[index]) for index in missing], _MARKED_AT_ONCE * sounds.sample_rate
-            return share_by_length(
-                lambda group: mark_group([missing[i] for i in group]), lengths, budget, "Marking pitch"
-            )
-
-        results = self.work.each("pitch marks", [digest(key, model_key) for key in sounds.keys], compute)
-        return [result["marks"] for result in results], [result["inverted"] for result in results], model
+    @cached_property
+    def _pretrained(self) -> Pretrained:
+        return Pretrained(self.settings.pretrained)
 
     @property
-    def _key(self) -> object:
+    def _settings_key(self) -> object:
         phones = self.frontend.language.phone_set.phones
-        return self.pretrained.key, phones, self._is_flat, self.settings.sizes.marker, asdict(self.settings.marker)
+        marker = (self.settings.sizes.marker, asdict(self.settings.marker))
+        return self._pretrained.key, phones, self._is_flat_start, marker
 
     @property
     def _seconds(self) -> float:
-        return sum(self.sounds.data.values())
+        return self.sounds.data.total_seconds
 
     @property
-    def _is_flat(self) -> bool:
-        return not self.voice and (self.pca or self.settings.flat_start) and self._seconds >= TOO_LITTLE
+    def _is_flat_start(self) -> bool:
+        is_wanted = self.pca or self.settings.flat_start
+        return is_wanted and not self.voice and self._seconds >= _LEAST_TO_ADAPT
 
     def _voice_models(self, prefix: str) -> Result:
         models = self.voice.models if self.voice else {}
         return {name: value for name, value in models.items() if name.startswith(prefix)}
 
-    def _scorer(self, model: Result) -> PhoneScorer:
-        gaussians = load_aligner(model).to(self.device) if "aligner.means" in model else None
-        if self._is_flat:
-            return PhoneScorer(gaussians)
-        return PhoneScorer(gaussians, self.pretrained.classifier(self.frontend.language.phone_set).to(self.device))
+    @cached_property
+    def _normaliser(self) -> Normaliser:
+        kind = PrincipalComponents if self.pca and self._is_flat_start else Normaliser
+        return kind([self.sounds.cepstra[index] for index in self.sounds.trainable])
 
-    def _aligner(self, transcripts: Sequence[Transcript], normalise: Normaliser) -> Result:
+    def _scorer(self, aligner: Result) -> PhoneScorer:
+        gaussians = load_aligner(aligner).to(self.device) if "aligner.means" in aligner else None
+        if self._is_flat_start:
+            return PhoneScorer(gaussians)
+        return PhoneScorer(gaussians, self._pretrained.classifier(self.frontend.language.phone_set).to(self.device))
+
+    def _train_aligner(self, transcripts: Sequence[Transcript]) -> Result:
         if self.voice:
             return self._voice_models("aligner.") | {"priors": self.voice.manifest.rule_probabilities}
-        if self._seconds < TOO_LITTLE:
+        if self._seconds < _LEAST_TO_ADAPT:
             return {"priors": dict(self.frontend.rule_priors)}
-        statics = [self.sounds.cepstra[index] for index in self.sounds.trainable]
+        cepstra = [self.sounds.cepstra[index] for index in self.sounds.trainable]
         texts = [transcripts[index] for index in self.sounds.trainable]
-        training = AlignerTraining(statics, texts, normalise, self.frontend.rule_priors, self.device)
-        if self._is_flat and self._seconds < FLAT_START:
-            warn(f"A flat start often goes wrong with under {FLAT_START / 60:.0f} minutes of recordings.")
-        aligner, priors = training.from_flat_start() if self._is_flat else training.adapt(self._scorer({}))
+        training = AlignerTraining(cepstra, texts, self._normaliser, self.frontend.rule_priors, self.device)
+        if self._is_flat_start and self._seconds < _LEAST_FOR_FLAT_START:
+            warn(f"A flat start often goes wrong with under {_LEAST_FOR_FLAT_START / 60:.0f} minutes of recordings.")
+        aligner, priors = training.from_flat_start() if self._is_flat_start else training.adapt(self._scorer({}))
         return {**named(aligner, "aligner."), "priors": priors}
 
-    def _marker(self, neural: bool) -> Result:
-        sounds = self.sounds
-        chosen = sounds.sample(_MARKER_SECONDS)
-        waves = [sounds.wave(index)[: _LONGEST_LESSON * RATE].to(self.device) for index in chosen]
-        usual = usual_period(waves[:_PERIOD_RECORDINGS])
+    def _align_some(self, aligner: Result, transcripts: Sequence[Transcript], indices: list[int]) -> list[Result]:
+        graphs = [WordGraph.of(transcripts[index], aligner["priors"]) for index in indices]
+        cepstra = [self.sounds.cepstra[index] for index in indices]
+        paths = find_paths(self._scorer(aligner), cepstra, graphs, self._normaliser, step="Aligning")
+        results: list[Result] = []
+        for graph, (states, costs) in zip(graphs, paths, strict=True):
+            results.append(vars(graph.read(states, costs)) if len(states) else {"failed": True})
+        return results
+
+    def _train_marker(self, neural: bool, run: Run) -> Result:
+        """The speaker's median period in seconds, the template of a cycle's polarity, and any network."""
+        chosen = self.sounds.sample(_MARKER_SECONDS)
+        waves = [self.sounds.wave(index)[: _MARKER_SECONDS_EACH * RATE].to(self.device) for index in chosen]
+        period = usual_period(waves[:_PERIOD_RECORDINGS])
         if own := self._voice_models("pitch."):
-            return own | {"usual_period": usual}
-        batch = excitations(waves, usual)
-        upright = polarity_template(torch.stack([mean_cycle(item) for item in batch]))
-        model: Result = {"usual_period": usual, "pitch.upright": upright.cpu()}
+            return own | {"median_period": period}
+        batch = excitations(waves, period)
+        template = polarity_template(torch.stack([mean_cycle(item) for item in batch]))
+        model: Result = {"median_period": period, "pitch.upright": template.cpu()}
         if not neural:
             return model
-        batch = [item.inverted() if _is_inverted(item, upright) else item for item in batch]
-        return model | named(self._taught_marker(batch, usual), "pitch.marker.")
+        batch, _ = _with_polarity_of(template, batch)
+        return model | named(self._train_network(batch, period, run), "pitch.marker.")
 
-    def _taught_marker(self, batch: Sequence[Excitation], usual: float) -> PitchMarker:
-        if self._seconds < TOO_LITTLE:
-            return self.pretrained.marker()
+    def _train_network(self, batch: Sequence[Excitation], period: float, run: Run) -> PitchMarker:
+        if self._seconds < _LEAST_TO_ADAPT:
+            return self._pretrained.marker()
         from torchtts.training.pitch_marker import adapt_marker, marker_from_flat_start
 
-        run, hidden = self.work.run(self.device), self.settings.sizes.marker
+        sizes = self.settings.sizes
         # With enough to learn from, a marker of the speaker's own finds more of the weak cycles.
-        if self.settings.flat_start or hidden != Sizes().marker or self._seconds >= FLAT_START:
-            return marker_from_flat_start(batch, usual, hidden, run)
-        return adapt_marker(self.pretrained.marker().to(self.device), batch, self.settings.marker, run)
+        if self.settings.flat_start or not sizes.fit_shipped_marker or self._seconds >= _LEAST_FOR_FLAT_START:
+            return marker_from_flat_start(batch, period, sizes.marker, run)
+        return adapt_marker(self._pretrained.marker().to(self.device), batch, self.settings.marker, run)
+
+    def _mark_some(self, model: Result, neural: bool, indices: list[int]) -> list[Result]:
+        period = model["median_period"]
+        template = model["pitch.upright"].to(self.device)
+        network = _stored_marker(model).to(self.device) if neural else None
+
+        def mark_batch(group: list[int]) -> list[Result]:
+            waves = [self.sounds.wave(indices[place]).to(self.device) for place in group]
+            batch, inverted = _with_polarity_of(template, excitations(waves, period))
+            marks = network.mark(batch) if network else group_delay_marks(batch, period)
+            return [{"marks": times.cpu(), "inverted": flag} for times, flag in zip(marks, inverted, strict=True)]
+
+        lengths = [len(self.sounds.pcm[index]) for index in indices]
+        return share_by_length(mark_batch, lengths, _MARKED_AT_ONCE * self.sounds.sample_rate, "Marking pitch")
 
 
-def _is_inverted(item: Excitation, upright: Tensor) -> bool:
-    return bool((mean_cycle(item) * upright).sum() < 0)
+def _words_key(transcript: Transcript) -> str:
+    return digest([[vars(variant) for variant in word] for word in transcript.variants])
+
+
+def _with_polarity_of(template: Tensor, batch: Sequence[Excitation]) -> tuple[list[Excitation], list[bool]]:
+    """The batch with every mean cycle the same way up as `template`, and which items had to be inverted for that."""
+    inverted = [bool((mean_cycle(item) * template).sum() < 0) for item in batch]
+    return [item.inverted() if flag else item for item, flag in zip(batch, inverted, strict=True)], inverted
 
 
 def _stored_marker(model: Result) -> PitchMarker:
-    first, second = (len(model[f"pitch.marker.layers.{layer}.bias"]) for layer in (0, 2))
-    return restore(lambda: PitchMarker((first, second)), model, "pitch.marker.")
+    widths = (len(model["pitch.marker.layers.0.bias"]), len(model["pitch.marker.layers.2.bias"]))
+    return restore(partial(PitchMarker, widths), model, "pitch.marker.")

@@ -1,142 +1,145 @@
-"""Train what speaks, from labelled takes."""
+"""Train what speaks, from labelled takes. Lightning is imported only if a network has to be trained."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 
 import torch
 from torch import Tensor
 
 from torchtts._support.progress import begin_step, progress
-from torchtts.annotation.intonation import label_intonation
 from torchtts.building import steps
-from torchtts.building.classic import ENOUGH_QUESTIONS, TRAINERS, PhoneExamples
+from torchtts.building.classic import TRAINERS, PhoneExamples
 from torchtts.building.phrasing import as_predicted, train_phrasing
 from torchtts.building.pretrained import Pretrained
-from torchtts.building.settings import BuildSettings, Sizes
-from torchtts.building.workspace import Result, Workspace, digest
+from torchtts.building.settings import BuildSettings
+from torchtts.building.workspace import DataKeys, Result, Trained, Workspace
 from torchtts.data.context import column_sizes
+from torchtts.data.language import Language
 from torchtts.data.take import Take
 from torchtts.data.utterance import Sentence
 from torchtts.features.measures import Measures
-from torchtts.io.interchange import sentence_to_json
 from torchtts.nn.weights import named
 from torchtts.prosody.acoustic_model import AcousticModel
 from torchtts.synthesis.methods import extra_models
+from torchtts.training.run import Run
 from torchtts.training.splicing import Splicer
 from torchtts.voice.loading import load_phrasing
 from torchtts.voice.manifest import Manifest
 
-_FROM_NOTHING = 3.0  # The factor on the learning rate of a model that has no shipped weights to start from.
+_RANDOM_START_FACTOR = 3.0  # On the learning rate of a model that has no shipped weights to start from.
 
 
-@dataclass
-class ModelTraining:
-    """The steps after labelling. Lightning is imported only if one of them has to train.
+@dataclass(frozen=True)
+class TrainingSet:
+    """What a voice's models learn from. The sequences have an item for each take that the voice uses.
 
     Attributes:
-        takes, measures: those that the voice uses.
-        keys: of the takes' audio.
+        takes: with their accents and boundary tones.
         expected: the takes' sentences as the front end gave them.
-        audio: the whole voice's.
+        audio: (samples,) the whole voice's, 16-bit.
+        keys: by which the workspace knows these takes again.
     """
 
     manifest: Manifest
     takes: Sequence[Take]
     measures: Sequence[Measures]
-    keys: Sequence[str]
     expected: Sequence[Sentence]
     audio: Tensor
-    settings: BuildSettings
-    device: torch.device
-    work: Workspace
+    keys: DataKeys
 
-    def run(self) -> dict[str, Tensor]:
-        """Label the takes' intonation, fill in the manifest, and return the models' tensors."""
-        manifest, settings, data = self.manifest, self.settings, self._data()
-        label_intonation(self.takes, self._acoustics, manifest.language)
-        self._describe_takes()
+    @property
+    def language(self) -> Language:
+        return self.manifest.language
 
-        begin_step(steps.PROSODY)
-        origin = self._pretrained.key, manifest.language.to_json()
-        self._phrasing, phrasing_key = self.work.model("phrasing", origin, data, self._train_phrasing)
-        manifest.pauses, manifest.pronunciations = self._phrasing["pauses"], self._phrasing["pronunciations"]
-        hme_settings = phrasing_key, asdict(settings.sizes), asdict(settings.hme)
-        hme, hme_key = self.work.model("HME", hme_settings, data, self._train_hme)
-        contour_settings = phrasing_key, asdict(settings.contour)
-        contour, contour_key = self.work.model("pitch contour", contour_settings, data, self._train_contour)
-        models = self._phrasing | hme | contour
-        begin_step(steps.MENDING)
-        if sum(data.values()) < 60 * settings.mend_below_minutes:
-            mender_settings = hme_key, contour_key, asdict(settings.mender)
-            models |= self.work.model("mender", mender_settings, data, partial(self._train_mender, hme | contour))[0]
-        begin_step(steps.OTHER_METHODS)
-        for name in progress(extra_models(manifest.methods), "Growing trees"):
-            models |= self.work.model(name, phrasing_key, data, partial(self._train_classic, name))[0]
-        return {name: value for name, value in models.items() if isinstance(value, Tensor)}
-
-    def _data(self) -> dict[str, float]:
-        return {
-            key + digest(sentence_to_json(take.sentence), take.edges.tolist()): take.samples / self.manifest.sample_rate
-            for key, take in zip(self.keys, self.takes, strict=True)
-        }
-
-    def _describe_takes(self) -> None:
-        phone_set = self.manifest.language.phone_set
-        usable = torch.cat([take.phone_numbers(phone_set)[take.alignment_cost.isfinite()] for take in self.takes])
-        counts = torch.bincount(usable, minlength=len(phone_set)).tolist()
-        self.manifest.phone_counts = dict(zip(phone_set.phones, counts, strict=True))
-        questions = sum(take.sentence.words[-1].boundary == "H-H%" for take in self.takes)
-        self.manifest.knows_questions = questions >= ENOUGH_QUESTIONS
-
-    @cached_property
-    def _pretrained(self) -> Pretrained:
-        return Pretrained(self.settings.pretrained)
-
-    @cached_property
-    def _acoustics(self) -> list[Tensor]:
+    @property
+    def acoustics(self) -> list[Tensor]:
+        """Each take's (half-phones, `ACOUSTICS`)."""
         return [item.acoustics for item in self.measures]
 
-    @cached_property
-    def _predicted(self) -> list[Take]:
-        return as_predicted(self.takes, load_phrasing(self.manifest, self._phrasing))
 
-    @cached_property
-    def _examples(self) -> PhoneExamples:
-        return PhoneExamples(self._predicted, self.measures, self.manifest.language)
+@dataclass(frozen=True)
+class TrainedModels:
+    """The `tensors` of models.safetensors, and the speaker's habits that the manifest keeps."""
 
-    def _train_phrasing(self) -> Result:
-        said = [take.sentence for take in self.takes]
-        return train_phrasing(said, self.expected, self.manifest.language, self._pretrained)
+    tensors: dict[str, Tensor]
+    pauses: dict[str, float]
+    pronunciations: dict[str, str]
 
-    def _train_hme(self) -> Result:
-        from torchtts.training.hme import hme_batches, standardisation, train_hme
 
-        language, sizes, schedule = self.manifest.language, self.settings.sizes, self.settings.hme
-        if replace(sizes, marker=Sizes().marker) == Sizes():
-            start = self._pretrained.acoustic(language)
-        else:
-            torch.default_generator.manual_seed(0)
-            start = AcousticModel(column_sizes(language), sizes.width, sizes.groups, sizes.experts)
-            schedule = replace(schedule, learning_rate=_FROM_NOTHING * schedule.learning_rate)
-        start.mean, start.scale = standardisation(self._acoustics)
-        data = hme_batches(self._predicted, self._acoustics, language)
-        return named(train_hme(start, data, schedule, self.work.run(self.device)), "acoustic.")
+def train_models(data: TrainingSet, settings: BuildSettings, device: torch.device, work: Workspace) -> TrainedModels:
+    """Each model is taken from `work` if it is there. Its settings include the keys of the models that it needs."""
+    begin_step(steps.PROSODY)
+    origin = (Pretrained(settings.pretrained).key, data.language.to_json())
+    phrasing = work.model("phrasing", origin, data.keys, partial(_train_phrasing, data, settings))
+    data = _with_predicted_phrasing(data, phrasing)
 
-    def _train_contour(self) -> Result:
-        from torchtts.training.contour import train_contour
-        from torchtts.training.hme import hme_batches
+    hme_settings = (phrasing.key, asdict(settings.sizes), asdict(settings.hme))
+    hme = work.network("HME", hme_settings, data.keys, device, partial(_train_hme, data, settings))
+    contour_settings = (phrasing.key, asdict(settings.contour))
+    contour = work.network("contour", contour_settings, data.keys, device, partial(_train_contour, data, settings))
+    tensors = phrasing.tensors | hme.tensors | contour.tensors
 
-        start = self._pretrained.contour(self.manifest.language)
-        data = hme_batches(self._predicted, self._acoustics, self.manifest.language)
-        return named(train_contour(start, data, self.settings.contour, self.work.run(self.device)), "contour.")
+    begin_step(steps.MENDING)
+    tensors |= _small_voice_models(data, hme, contour, settings, device, work)
 
-    def _train_mender(self, targets: Result) -> Result:
-        from torchtts.training.mender import train_mender
+    begin_step(steps.OTHER_METHODS)
+    examples = PhoneExamples(data.takes, data.measures, data.language)
+    for name in progress(extra_models(data.manifest.methods), "Growing trees"):
+        tensors |= work.model(name, phrasing.key, data.keys, partial(TRAINERS[name], examples)).tensors
+    return TrainedModels(tensors, phrasing.model["pauses"], phrasing.model["pronunciations"])
 
-        splicer = Splicer(self.manifest, self._predicted, self.measures, self.audio, targets)
-        start = self._pretrained.mender(self.manifest.language.phone_set)
-        return named(train_mender(start, splicer, self.settings.mender, self.work.run(self.device)), "mender.")
 
-    def _train_classic(self, name: str) -> Result:
-        return TRAINERS[name](self._examples)
+def _train_phrasing(data: TrainingSet, settings: BuildSettings) -> Result:
+    said = [take.sentence for take in data.takes]
+    return train_phrasing(said, data.expected, data.language, Pretrained(settings.pretrained))
+
+
+def _with_predicted_phrasing(data: TrainingSet, phrasing: Trained) -> TrainingSet:
+    """The later models learn from the accents and tones that they will be given when the voice speaks."""
+    manifest = replace(data.manifest, pauses=phrasing.model["pauses"], pronunciations=phrasing.model["pronunciations"])
+    return replace(data, manifest=manifest, takes=as_predicted(data.takes, load_phrasing(manifest, phrasing.tensors)))
+
+
+def _train_hme(data: TrainingSet, settings: BuildSettings, run: Run) -> Result:
+    from torchtts.training.hme import hme_batches, standardisation, train_hme
+
+    sizes = settings.sizes
+    schedule = settings.hme
+    if sizes.fit_shipped_hme:
+        start = Pretrained(settings.pretrained).acoustic(data.language)
+    else:
+        torch.default_generator.manual_seed(0)
+        start = AcousticModel(column_sizes(data.language), sizes.width, sizes.groups, sizes.experts)
+        schedule = replace(schedule, learning_rate=_RANDOM_START_FACTOR * schedule.learning_rate)
+    start.mean, start.scale = standardisation(data.acoustics)
+    batches = hme_batches(data.takes, data.acoustics, data.language)
+    return named(train_hme(start, batches, schedule, run), "acoustic.")
+
+
+def _train_contour(data: TrainingSet, settings: BuildSettings, run: Run) -> Result:
+    from torchtts.training.contour import train_contour
+    from torchtts.training.hme import hme_batches
+
+    start = Pretrained(settings.pretrained).contour(data.language)
+    batches = hme_batches(data.takes, data.acoustics, data.language)
+    return named(train_contour(start, batches, settings.contour, run), "contour.")
+
+
+def _small_voice_models(
+    data: TrainingSet, hme: Trained, contour: Trained, settings: BuildSettings, device: torch.device, work: Workspace
+) -> dict[str, Tensor]:
+    """What only a voice with few recordings needs."""
+    if data.keys.total_seconds >= 60 * settings.mend_below_minutes:
+        return {}
+    mender_settings = (hme.key, contour.key, asdict(settings.mender))
+    train = partial(_train_mender, data, hme.tensors | contour.tensors, settings)
+    return work.network("mender", mender_settings, data.keys, device, train).tensors
+
+
+def _train_mender(data: TrainingSet, targets: Mapping[str, Tensor], settings: BuildSettings, run: Run) -> Result:
+    from torchtts.training.mender import train_mender
+
+    splicer = Splicer(data.manifest, data.takes, data.measures, data.audio, targets)
+    start = Pretrained(settings.pretrained).mender(data.language.phone_set)
+    return named(train_mender(start, splicer, settings.mender, run), "mender.")

@@ -12,7 +12,7 @@ from safetensors.torch import load_file
 from torch import Tensor
 
 from torchtts._support.paths import PRETRAINED
-from torchtts.annotation.alignment import STATES, load_aligner
+from torchtts.annotation.alignment import STATES, PhoneScorer, load_aligner
 from torchtts.building.workspace import digest, file_digest
 from torchtts.data.context import COLUMNS, column_sizes
 from torchtts.data.language import Language
@@ -51,6 +51,10 @@ class Pretrained:
         width = len(tensors["classifier.inlet.bias"])
         make = partial(PhoneClassifier, len(phone_set) * STATES, DIMENSIONS, width)
         return restore(make, tensors, "classifier.")
+
+    def scorer(self, phone_set: PhoneSet) -> PhoneScorer:
+        """For any speaker."""
+        return PhoneScorer(classifier=self.classifier(phone_set))
 
     def gaussians(self, phone_set: PhoneSet) -> Aligner:
         """Rougher than the `classifier`, but they can be estimated again from what they find."""

@@ -31,4 +31,4 @@ def align_quickly(
 
 @lru_cache(maxsize=4)
 def _scorer(phone_set: PhoneSet) -> PhoneScorer:
-    return PhoneScorer(classifier=Pretrained().classifier(phone_set))
+    return Pretrained().scorer(phone_set)

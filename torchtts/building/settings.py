@@ -36,6 +36,14 @@ class Sizes:
     experts: int = 3
     marker: tuple[int, int] = (96, 48)
 
+    @property
+    def fit_shipped_hme(self) -> bool:
+        return replace(self, marker=Sizes.marker) == Sizes()
+
+    @property
+    def fit_shipped_marker(self) -> bool:
+        return self.marker == Sizes.marker
+
 
 @dataclass(frozen=True)
 class BuildSettings:

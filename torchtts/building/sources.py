@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from torchtts.building.pretrained import Pretrained
 from torchtts.building.workspace import Workspace
 from torchtts.corpus.check import LONG, Checked, check
 from torchtts.corpus.edits import Edits
@@ -49,13 +50,13 @@ def _primary(code: str) -> str:
     return code.lower().replace("_", "-").split("-")[0]
 
 
-def usable(corpus: Corpus, work: Workspace) -> Checked:
+def usable(corpus: Corpus, work: Workspace, pretrained: Pretrained) -> Checked:
     """The checked corpus, with long recordings cut into sentences."""
     checked = check(corpus)
     if any(sound.seconds > LONG for sound in checked.sounds.values()):
         from torchtts.building.cutting import cut_long_recordings
 
-        checked = cut_long_recordings(checked, work)
+        checked = cut_long_recordings(checked, work, pretrained)
     if not checked.corpus.recordings:
         raise nothing_usable(checked.corpus)
     return checked

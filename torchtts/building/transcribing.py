@@ -11,17 +11,15 @@ import torch
 
 from torchtts._support.progress import spoken_duration, tell
 from torchtts._support.threads import in_threads
-from torchtts.annotation.alignment import PhoneScorer
 from torchtts.annotation.transcription.phrases import join_sentences
 from torchtts.annotation.transcription.search import OTHER_SPEAKER, Search
 from torchtts.annotation.transcription.stretches import Stretch, Window, cut_at_pauses, runs
 from torchtts.annotation.transcription.whisper import Whisper
-from torchtts.building.build import check_output, work_folder
+from torchtts.building.output import check_output, work_folder
 from torchtts.building.pretrained import Pretrained
 from torchtts.building.workspace import Result, Workspace, digest, file_digest
 from torchtts.corpus.recordings import Corpus, Recording, nothing_usable
 from torchtts.corpus.speakers import EVERYONE
-from torchtts.data.phone_set import PhoneSet
 from torchtts.documents import read_document
 from torchtts.errors import Error
 from torchtts.text.languages import corpus_frontend
@@ -31,7 +29,8 @@ from torchtts.text.languages import corpus_frontend
 class Transcription:
     """Where the missing words come from. With both, Whisper hears what is not in the book.
 
-    `language`, `speaker` and `phones` are those that the corpus was opened with.
+    `language`, `speaker` and `phones` are those that the corpus was opened with. The `pretrained` aligner confirms
+    the words.
     """
 
     whisper: Whisper | None = None
@@ -39,6 +38,7 @@ class Transcription:
     language: str | None = None
     speaker: str | None = None
     phones: str | None = None
+    pretrained: Pretrained = Pretrained()
 
 
 def transcribed(corpus: Corpus, how: Transcription, work: Workspace) -> Corpus:
@@ -53,7 +53,7 @@ def transcribed(corpus: Corpus, how: Transcription, work: Workspace) -> Corpus:
     if how.whisper:
         how.whisper.load()  # A missing model is told before any long work.
     stretches, unusable = _cut(sources)
-    search = Search(stretches, _scorer_for, how.language, corpus.lexicon)
+    search = Search(stretches, how.pretrained.scorer, how.language, corpus.lexicon)
     if book:
         search.in_book(book)
     if how.whisper:
@@ -101,10 +101,6 @@ def _cut(sources: dict[str, Path]) -> tuple[list[Stretch], dict[str, str]]:
     results = dict(zip(sources, in_threads(cut, list(sources), "Finding pauses"), strict=True))
     stretches = [stretch for result in results.values() if isinstance(result, list) for stretch in result]
     return stretches, {name: result for name, result in results.items() if isinstance(result, str)}
-
-
-def _scorer_for(phone_set: PhoneSet) -> PhoneScorer:
-    return PhoneScorer(classifier=Pretrained().classifier(phone_set))
 
 
 def _remembering(whisper: Whisper, work: Workspace) -> Callable[[Sequence[Window]], list[str]]:

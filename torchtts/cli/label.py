@@ -8,6 +8,7 @@ from torchtts._support.devices import find_device
 from torchtts.annotation.synthetic_labels import label_by_dtw, misplaced_units
 from torchtts.building.corpus_audio import CorpusAudio
 from torchtts.building.labelling import Labeller
+from torchtts.building.pretrained import Pretrained
 from torchtts.building.settings import BuildSettings
 from torchtts.building.sources import usable
 from torchtts.building.workspace import Workspace
@@ -35,7 +36,7 @@ def align(options: Namespace) -> None:
     if voice:
         given.frontend = frontend_for(voice.manifest.language, voice.models)
         given.lexicon = Lexicon.from_json(voice.manifest.lexicon, options.language) | given.lexicon
-    checked = usable(given, Workspace())
+    checked = usable(given, Workspace(), Pretrained())
     corpus = checked.corpus
     sounds = CorpusAudio.read([replace(recording, held_out=False) for recording in corpus.recordings], RATE)
     transcripts = [corpus.frontend.transcript(checked.utterances[recording.id]) for recording in corpus.recordings]

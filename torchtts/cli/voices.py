@@ -40,6 +40,17 @@ def export(options: Namespace) -> None:
     )
 
 
+def upgrade(options: Namespace) -> None:
+    folder = VoiceFolder(library.find_voice(options.name))
+    if folder.needs_upgrade:
+        from torchtts.building.upgrade import upgrade as train_again
+
+        train_again(folder)
+        tell(f"Upgraded {options.name}. Its new models are in the cache, and its folder is as it was.")
+    else:
+        tell(f"{options.name} needs no upgrade.")
+
+
 def _description(name: str) -> str:
     try:
         manifest = VoiceFolder(library.folder_of(name)).manifest

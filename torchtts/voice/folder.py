@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -22,13 +22,14 @@ from torchtts.errors import Error
 from torchtts.io.audio import write_audio
 from torchtts.io.files import replacing
 from torchtts.io.interchange import sentence_from_json
+from torchtts.io.tensors import read_record
 from torchtts.voice.manifest import FEATURES, FORMAT, Manifest
-from torchtts.voice.migrations import migrate_manifest, migrate_models, with_current_features
+from torchtts.voice.migrations import migrate_manifest, migrate_models, needs_training, usable_models
 
 # The fields of a `Take` that labels.safetensors holds, with their names there.
 LABELS = {"edges": "edges", "alignment_cost": "misfit", "marks": "marks"}
 _WAV_HEADER = 44
-RETRAINED = "retrained.safetensors"
+UPGRADED = "upgraded.safetensors"  # In the cache: the models that `voice.upgrading` describes.
 
 
 class VoiceFolder:
@@ -75,12 +76,22 @@ class VoiceFolder:
 
     @cached_property
     def models(self) -> dict[str, Tensor]:
-        """The weights, for today's code and features."""
+        """The weights, for today's code and features. While the voice `needs_upgrade`, those that speak are missing."""
         with self.reading("models.safetensors"):
             models = migrate_models(load_file(self.file("models.safetensors")), self.stored_format)
-        if self.manifest.features == FEATURES:
-            return models
-        return with_current_features(models, self.manifest.features, self.path, self.cached(RETRAINED)[-1])
+        return usable_models(models, self.manifest.features) | self._upgraded_models
+
+    @property
+    def needs_upgrade(self) -> bool:
+        return needs_training(self.manifest.features) and not self._upgraded_models
+
+    @cached_property
+    def _upgraded_models(self) -> dict[str, Tensor]:
+        if needs_training(self.manifest.features):
+            for path in self.cached(UPGRADED):
+                with suppress(OSError, ValueError):
+                    return read_record(path)
+        return {}
 
     @cached_property
     def takes(self) -> list[Take]:

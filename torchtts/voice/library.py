@@ -14,6 +14,7 @@ from torchtts.errors import Error
 from torchtts.io.files import read_text, write_text
 from torchtts.voice import archive
 from torchtts.voice.folder import VoiceFolder
+from torchtts.voice.upgrading import upgraded
 
 EMBEDDED_NAME, DEFAULT_NAME = "embedded", "default"
 _NAME = re.compile(r"\w(?:[\w .-]{0,62}\w)?")
@@ -122,7 +123,7 @@ def export(wanted: str | os.PathLike[str], output: Path, *, compact: bool = Fals
         if compact:
             from torchtts.voice.compact import write_compact
 
-            write_compact(voice, Path(scratch))
+            write_compact(upgraded(voice), Path(scratch))
             voice = VoiceFolder(Path(scratch))
         archive.pack(voice, output)
 

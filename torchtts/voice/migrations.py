@@ -1,24 +1,15 @@
 """The path from each released format of a voice to the current one. Nothing here writes into the voice's folder.
 
 A change of layout is a step in `_STEPS`, which is applied in memory whenever the voice is opened. A change of features
-needs no code here: the models that take them are trained again from the voice's own recordings and labels, once, into
-the user's cache.
+needs no code here: the models that take them are dropped, and `voice.upgrading` replaces them.
 """
 
-import subprocess
-import sys
 from collections.abc import Callable, Mapping
-from contextlib import suppress
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import torch
-from safetensors import SafetensorError
-from safetensors.torch import load_file
 from torch import Tensor
 
-from torchtts._support.progress import tell
-from torchtts.errors import Error
 from torchtts.text.languages import frontend_for
 from torchtts.voice.manifest import FEATURES, FORMAT
 
@@ -82,26 +73,20 @@ def migrate_models(models: Weights, stored_format: int) -> Weights:
     return models
 
 
-def with_current_features(models: Weights, features: Mapping[str, str], voice: Path, retrained: Path) -> Weights:
-    """The `models` of a `voice` that were trained on other `features`, with those replaced that no longer fit."""
-    changed = {name for name in FEATURES if features.get(name) != FEATURES[name]}
-    outdated = tuple(prefix for name, prefix in _LABELLERS.items() if name in changed)
-    models = {name: value for name, value in models.items() if not name.startswith(outdated)}
-    if changed <= _LABELLERS.keys():
-        return models
-    with suppress(OSError, SafetensorError):
-        return _kept(models) | load_file(retrained)
-    _retrain(voice, retrained)
-    return _kept(models) | load_file(retrained)
+def needs_training(features: Mapping[str, str]) -> bool:
+    """Whether speaking models that were trained on these `features` are of no use today."""
+    return not _changed(features) <= _LABELLERS.keys()
 
 
-def _kept(models: Weights) -> Weights:
-    return {name: value for name, value in models.items() if name.startswith((*_LABELLERS.values(), _SPELLING))}
+def usable_models(models: Weights, features: Mapping[str, str]) -> Weights:
+    """Those of the `models`, which were trained on these `features`, that today's code can feed."""
+    changed = _changed(features)
+    if needs_training(features):
+        kept = (*_LABELLERS.values(), _SPELLING)
+        models = {name: value for name, value in models.items() if name.startswith(kept)}
+    outdated = tuple(prefix for feature, prefix in _LABELLERS.items() if feature in changed)
+    return {name: value for name, value in models.items() if not name.startswith(outdated)}
 
 
-def _retrain(voice: Path, output: Path) -> None:
-    """In another process, so that one that speaks never holds the training code or its memory."""
-    tell(f"{voice} was built by another release. Its models are being trained again, once, into {output.parent}.")
-    command = [sys.executable, "-m", "torchtts.building.retrain", str(voice.resolve()), str(output)]
-    if subprocess.run(command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, check=False).returncode:
-        raise Error(f"The models of {voice} could not be trained again. Rebuild it: torchtts build {voice} -o {voice}")
+def _changed(features: Mapping[str, str]) -> set[str]:
+    return {name for name, version in FEATURES.items() if features.get(name) != version}

@@ -27,6 +27,7 @@ from torchtts.voice.library import find_voice, name_of
 from torchtts.voice.loading import load_models, load_phrasing
 from torchtts.voice.phrasebook import Phrasebook
 from torchtts.voice.recordings import Recordings
+from torchtts.voice.upgrading import upgraded
 
 
 class Voice:
@@ -65,7 +66,7 @@ class Voice:
         Without one, the embedded voice, whose recordings are themselves synthetic.
         """
         folder = EMBEDDED / "voice" if path is None else find_voice(path, download=download)
-        return cls(VoiceFolder(folder), find_device(device))
+        return cls(upgraded(VoiceFolder(folder)), find_device(device))
 
     def __repr__(self) -> str:
         minutes = self.folder.manifest.samples / self.sample_rate / 60

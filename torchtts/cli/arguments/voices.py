@@ -22,3 +22,6 @@ def add_commands(commands: Commands) -> None:
     command = add_command(actions, "export", "voices", "write a voice as one file", "the file, such as anna.voice")
     command.add_argument("name", help="a name or a folder")
     command.add_argument("--compact", action="store_true", help="only what speaking needs, with compressed audio")
+
+    command = add_command(actions, "upgrade", "voices", "train an old voice's models again, if this release needs that")
+    command.add_argument("name", help="a name or a folder")
