@@ -159,3 +159,15 @@ def test_long_silence_comes_in_bounded_pieces():
     sentences = [draft.sentence for draft in with_short_silences(map(Draft, whole))]
     silences = [sentence.lead + sum(word.pause or 0 for word in sentence.words) for sentence in sentences]
     assert max(silences) == 60 and sum(silences) + LEAD_IN == pytest.approx(180_000)
+
+
+def test_each_sentence_knows_the_voice_that_it_is_asked_of():
+    text = 'So <voice name="anna">"Ready?" <voice name="Old Bo"><emphasis>yes</emphasis></voice> good</voice> she said.'
+    found = [(" ".join(word.text for word in own.words), own.voice) for own in read(text).sentences]
+    assert found == [("so", ""), ("ready", "anna"), ("yes", "Old Bo"), ("good", "anna"), ("she said", "")]
+
+
+def test_a_voice_without_a_name_changes_nothing():
+    with pytest.warns(SpeechWarning, match="by name only"):
+        (sentence,) = read('It is <voice gender="female">all one</voice> sentence.').sentences
+    assert sentence.voice == ""

@@ -68,6 +68,7 @@ class Sentence:
         lead: seconds of silence before it.
         marks: SSML marks, as (name, index of the word that follows).
         ends_paragraph: whether another paragraph follows.
+        voice: the name of the voice that SSML asks for, or empty for the one that is speaking.
     """
 
     words: list[Word] = field(default_factory=list)
@@ -75,6 +76,7 @@ class Sentence:
     lead: float = 0.0
     marks: list[tuple[str, int]] = field(default_factory=list)
     ends_paragraph: bool = False
+    voice: str = ""
 
     @property
     def phrases(self) -> list[list[Word]]:

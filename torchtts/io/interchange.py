@@ -28,6 +28,7 @@ _CHOICES: dict[str, tuple[Any, ...]] = {
     "punctuation": PUNCTUATION,
     "tone": TONES,
 }
+_SENTENCE_FIELDS = ("lead", "marks", "ends_paragraph", "voice")
 _WORD_DEFAULTS = {
     field.name: field.default for field in fields(Word) if field.name not in ("style", "phone_set")
 } | asdict(Style())
@@ -39,7 +40,7 @@ def sentence_to_json(sentence: Sentence) -> dict[str, Any]:
         values = {name: getattr(word if hasattr(word, name) else word.style, name) for name in _WORD_DEFAULTS}
         values |= {"phones": " ".join(word.phones), "pause": word.pause and round(word.pause, 4)}
         words.append({name: value for name, value in values.items() if value != _WORD_DEFAULTS[name]})
-    rest = {name: getattr(sentence, name) for name in ("lead", "marks", "ends_paragraph") if getattr(sentence, name)}
+    rest = {name: getattr(sentence, name) for name in _SENTENCE_FIELDS if getattr(sentence, name)}
     return {"tone": sentence.tone, **rest, "words": words}
 
 

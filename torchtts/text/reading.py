@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from torchtts.data.language import Language
 from torchtts.text import drafting
 from torchtts.text.conventions import Conventions
-from torchtts.text.drafting import Account, explain, plain_tokens
+from torchtts.text.drafting import Account, explain
 from torchtts.text.languages import conventions_for
 from torchtts.text.lexicon import Lexicon
-from torchtts.text.scanner import Scanner
-from torchtts.text.sentences import Draft, drafts
+from torchtts.text.sentences import Draft
+from torchtts.text.splitter import SentenceSplitter
 
 __all__ = ["Account", "explain", "normalize", "read", "settled_length"]
 
@@ -42,8 +42,4 @@ def normalize(
 
 def settled_length(text: str, language: Language | None = None) -> int:
     """How much of a text that is still arriving is whole sentences, which what follows cannot change."""
-    conventions = conventions_for(language)
-    whole_words = text if text[-1:].isspace() else text[: -len("".join(text.rsplit(None, 1)[-1:]))]
-    tokens = plain_tokens(whole_words, Scanner(conventions, Lexicon()), None)
-    found = list(drafts((token for token in tokens if token.kind not in ("unspeakable", "silent")), conventions))
-    return max(token.span[1] for token in found[-2].tokens) if len(found) > 1 else 0
+    return sum(len(passage.text.rstrip()) for passage in SentenceSplitter(language).feed(text))

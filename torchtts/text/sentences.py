@@ -52,7 +52,7 @@ def drafts(tokens: Iterable[Token], conventions: Conventions) -> Iterator[Draft]
 
 def _runs_on(ending: str, previous: Token, word: Token) -> bool:
     """As in: "Wait!" she said. Or: I knocked... nobody came."""
-    if not word.written[:1].islower() or previous.kind != "punctuation":
+    if not word.written[:1].islower() or previous.kind != "punctuation" or previous.voice != word.voice:
         return False
     return ending == "..." or (ending in ("?", "!") and not previous.text)
 
@@ -77,6 +77,7 @@ def _draft(
     for token in tokens:
         if token.kind == "word":
             words.append(Word(token.text.lower(), token.span, token.phones, accent=token.accent, style=token.style))
+            sentence.voice = token.voice
         elif token.kind == "mark":
             sentence.marks.append((token.text, len(words)))
         elif token.kind == "break" and not words:

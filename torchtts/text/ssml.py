@@ -28,6 +28,14 @@ _READ_AS_USUAL = ("time", "currency", "unit", "measure", "fraction", "address", 
 class _Delivery(NamedTuple):
     style: Style = Style()
     accent: int | None = None
+    voice: str = ""
+
+    def is_marked(self) -> bool:
+        return self.style != Style() or self.accent is not None
+
+    def applied(self, token: Token, span: tuple[int, int]) -> Token:
+        accent = token.accent if self.accent is None else self.accent
+        return replace(token, span=span, style=self.style, accent=accent, voice=self.voice)
 
 
 @dataclass
@@ -58,7 +66,8 @@ class SsmlReader:
     """Turns markup into tokens. `median_f0` is the voice's pitch in Hz, for pitches that are given in Hz."""
 
     def __init__(self, scanner: Scanner, median_f0: float) -> None:
-        self._scanner, self._median_f0 = scanner, median_f0
+        self._scanner = scanner
+        self._median_f0 = median_f0
         self._warned: set[str] = set()
         self._tokens: list[Token] = []
         self._run = _Run()
@@ -95,14 +104,24 @@ class SsmlReader:
             return delivery._replace(style=style)
         if node.name == "emphasis":
             accent, style = ssml_styles.emphasised(node, delivery.style)
-            return _Delivery(style, accent)
+            return delivery._replace(style=style, accent=accent)
+        if node.name == "voice":
+            return delivery._replace(voice=self._voice_name(node) or delivery.voice)
         if node.name not in (*_PLAIN, *_EDGES):
             self._warn(node, f"<{node.name}> is not supported; its text is spoken.")
         return delivery
 
+    def _voice_name(self, node: Element) -> str:
+        name = node.attributes.get("name", "").strip()
+        if not name:
+            self._warn(node, '<voice> chooses by name only, as in name="anna"; the voice stays the same.')
+        return name
+
     def _edge(self, node: Element, delivery: _Delivery) -> None:
         if node.name in _EDGES:
             self._end_run(_EDGES[node.name])
+        elif node.name == "voice" and node.attributes.get("name", "").strip():
+            self._end_run("sentence")  # A sentence is spoken in one piece, so it has one voice.
         elif node.name in ("voice", "audio", *_WORDS):
             self._run.add_space(delivery)
 
@@ -138,10 +157,8 @@ class SsmlReader:
         text = "".join(run.characters)
         for start, end, tokens in self._scanner.readings(text, run.fixed):
             span = run.spans[start][0], run.spans[end - 1][1]
-            style, accent = max(run.deliveries[start:end], key=lambda delivery: delivery != _Delivery())
-            placed = [replace(token, span=span, style=style) for token in tokens]
-            for token in placed if accent is not None else ():
-                token.accent = accent
+            delivery = max(run.deliveries[start:end], key=_Delivery.is_marked)
+            placed = [delivery.applied(token, span) for token in tokens]
             done = 0
             while run.marks and run.marks[0][0] < end:
                 place, name = run.marks.popleft()

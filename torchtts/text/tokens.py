@@ -16,6 +16,7 @@ class Token:
         text: a word as spoken, where one capital is a letter's name; a mark's name; or the characters themselves.
         written: a word in its own letter case, which is what a tagger sees.
         rule: the name of the rule that made it.
+        voice: the name of the voice that SSML asks for.
     """
 
     kind: str
@@ -27,6 +28,7 @@ class Token:
     accent: int | None = None
     seconds: float | None = None
     style: Style = field(default=Style())
+    voice: str = ""
 
 
 def spoken_tokens(reading: str) -> list[Token]:
