@@ -78,8 +78,6 @@ def build_voice(
         if finds_words:
             book = Path(text) if text else None
             how = Transcription(listener, book, language, speaker, phones, Pretrained(settings.pretrained))
-                listener, Path(text) if text else None, language, speaker, phones, Pretrained(settings.pretrained)
-            )
             opened = transcribed_for(Path(output), opened, how, fresh=fresh)
         return build(
             opened.described(name, licence),
