@@ -1,35 +1,16 @@
-"""AAC streams and M4B audiobooks, through PyAV."""
+"""Join AAC chapters into an M4B audiobook, through PyAV."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
+from itertools import chain
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 import av
-from torch import Tensor
 
 from torchtts.errors import Error, warn
 
-_BITS_A_SAMPLE, _MOST_BITS_A_SECOND = 3, 96_000
 _PACKET = 1024  # Samples.
-
-
-@contextmanager
-def aac_encoder(target: BinaryIO | Path, sample_rate: int) -> Iterator[Callable[[Tensor], None]]:
-    """Gives a function that appends audio (samples,) as ADTS, which can be cut and joined anywhere."""
-    with av.open(str(target) if isinstance(target, Path) else target, "w", format="adts") as container:
-        stream = container.add_stream("aac", sample_rate, {"aac_coder": "fast"}, layout="mono")
-        stream.bit_rate = min(_BITS_A_SAMPLE * sample_rate, _MOST_BITS_A_SECOND)
-
-        def write(audio: Tensor) -> None:
-            if len(audio):
-                frame = av.AudioFrame.from_ndarray(audio.cpu().contiguous()[None].numpy(), "fltp", "mono")
-                frame.sample_rate = sample_rate
-                container.mux(stream.encode(frame))
-
-        yield write
-        container.mux(stream.encode(None))
 
 
 def write_m4b(
@@ -46,8 +27,11 @@ def write_m4b(
             book.set_chapters(_marks([title for title, _ in chapters], counts, tick))
             if cover:
                 _add_cover(book, *cover)
-            for number, packet in enumerate(packet for _, file in chapters for packet in _packets(file)):
-                packet.stream, packet.time_base, packet.duration = stream, tick, _PACKET
+            packets = chain.from_iterable(_packets(file) for _, file in chapters)
+            for number, packet in enumerate(packets):
+                packet.stream = stream
+                packet.time_base = tick
+                packet.duration = _PACKET
                 packet.pts = packet.dts = number * _PACKET
                 book.mux(packet)
     except av.FFmpegError as error:
@@ -64,7 +48,8 @@ def _packet_count(path: Path) -> int:
 
 
 def _marks(titles: Sequence[str], counts: Sequence[int], tick: Fraction) -> list[Any]:
-    marks, start = [], 0
+    marks = []
+    start = 0
     for number, (title, count) in enumerate(zip(titles, counts, strict=True), 1):
         end = start + count * _PACKET
         marks.append({"id": number, "start": start, "end": end, "time_base": tick, "metadata": {"title": title}})
@@ -81,9 +66,11 @@ def _add_cover(book: Any, data: bytes, media_type: str) -> None:
         warn("The book's cover is damaged, and is left out.")
         return
     stream = book.add_stream(codec)
-    stream.width, stream.height = picture.width, picture.height
+    stream.width = picture.width
+    stream.height = picture.height
     stream.pix_fmt = "rgb24" if codec == "png" else "yuvj420p"
     stream.disposition = av.stream.Disposition.attached_pic
     packet = av.Packet(data)
-    packet.stream, packet.pts, packet.dts = stream, 0, 0
+    packet.stream = stream
+    packet.pts = packet.dts = 0
     book.mux(packet)

@@ -4,37 +4,38 @@ import base64
 import io
 import struct
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
-import soundfile
 import torch
 from numpy.typing import NDArray
 from torch import Tensor
 
 from torchtts._support.extras import needs_extra
 from torchtts.errors import Error
+from torchtts.io.background import Write, in_background
 from torchtts.io.files import replacing
+from torchtts.io.sndfile import sndfile_encoder
+from torchtts.io.tags import riff_chunk
 
-_FORMATS = {
-    ".wav": ("WAV", "PCM_16"),
-    ".flac": ("FLAC", "PCM_16"),
-    ".ogg": ("OGG", "VORBIS"),
-    ".opus": ("OGG", "OPUS"),
-    ".mp3": ("MP3", "MPEG_LAYER_III"),
-}
-SUFFIXES = (*_FORMATS, ".aac")
+SUFFIXES = (".wav", ".flac", ".ogg", ".opus", ".mp3", ".aac")
 OPUS_RATES = (8000, 12_000, 16_000, 24_000, 48_000)
 _RATES = {
     ".mp3": (8000, 11_025, 12_000, 16_000, 22_050, 24_000, 32_000, 44_100, 48_000),
     ".opus": OPUS_RATES,
     ".aac": (8000, 11_025, 12_000, 16_000, 22_050, 24_000, 32_000, 44_100, 48_000, 64_000, 88_200, 96_000),
 }
-LARGEST_WAV = 2**32 - 2**10  # Bytes of samples: a WAV header counts them in 32 bits.
-_KNEE, _CEILING = 0.9, 0.99  # Of full scale: where `limit` starts to bend peaks, and what they approach.
+LARGEST_WAV = 2**32 - 2**14  # Bytes of samples: a WAV header counts them, and its tags, in 32 bits.
+_UNKNOWN_SIZE = 0xFFFFFFFF
+_LONGEST_TAG = 500  # Characters.
+_KNEE = 0.9  # Of full scale: where `limit` starts to bend peaks.
+_CEILING = 0.99  # Of full scale: what they approach.
 _BLOCK = 2**16  # Samples written at once. The Vorbis encoder crashes on very long blocks.
+_LEAST_SECONDS = 0.01  # Of silence in a compressed file with no audio, which players could not open.
+
+_WriteSamples = Callable[[NDArray[np.int16]], None]
 
 
 def limit(wave: Tensor) -> Tensor:
@@ -45,18 +46,20 @@ def limit(wave: Tensor) -> Tensor:
 
 
 def pcm(audio: Tensor) -> NDArray[np.int16]:
-    return (audio.clamp(-1, 1) * 32767).round().to(torch.int16).cpu().numpy()
+    return audio.clamp(-1, 1).mul_(32767).round_().to(torch.int16).cpu().numpy()
 
 
 def pcm_bytes(audio: Tensor) -> bytes:
-    return pcm(audio).astype("<i2").tobytes()
+    return pcm(audio).astype("<i2", copy=False).tobytes()
 
 
-def wav_header(sample_rate: int, size: int | None = None) -> bytes:
+def wav_header(sample_rate: int, size: int | None = None, tags: Mapping[str, str] | None = None) -> bytes:
     """For `size` bytes of mono 16-bit samples, or open-ended."""
-    whole, data = (0xFFFFFFFF, 0xFFFFFFFF) if size is None else (size + 36, size)
-    fields = (b"RIFF", whole, b"WAVE", b"fmt ", 16, 1, 1, sample_rate, 2 * sample_rate, 2, 16, b"data", data)
-    return struct.pack("<4sI4s4sIHHIIHH4sI", *fields)
+    # The chunk's length, integer samples, one channel, samples a second, bytes a second, bytes a sample, and bits.
+    layout = struct.pack("<4sIHHIIHH", b"fmt ", 16, 1, 1, sample_rate, 2 * sample_rate, 2, 16)
+    data = struct.pack("<4sI", b"data", _UNKNOWN_SIZE if size is None else size)
+    chunks = b"WAVE" + layout + riff_chunk(tags or {}) + data
+    return struct.pack("<4sI", b"RIFF", _UNKNOWN_SIZE if size is None else len(chunks) + size) + chunks
 
 
 def holdable_rate(suffix: str, sample_rate: int) -> int:
@@ -67,62 +70,50 @@ def holdable_rate(suffix: str, sample_rate: int) -> int:
 
 def check_format(suffix: str, sample_rate: int) -> None:
     if suffix.lower() not in SUFFIXES:
-        hint = " For an .m4b, use torchtts book." * (suffix.lower() == ".m4b")
+        hint = " For an .m4b, use torchtts book." if suffix.lower() == ".m4b" else ""
         raise Error(f'Cannot write "{suffix}" audio. End the name with {", ".join(SUFFIXES)}.{hint}')
-    if sample_rate not in (rates := _RATES.get(suffix.lower(), (sample_rate,))):
-        raise Error(
-            f"{suffix} cannot hold {sample_rate} Hz. Set the sample rate to one of {', '.join(map(str, rates))}."
-        )
+    if holdable_rate(suffix, sample_rate) != sample_rate:
+        rates = ", ".join(map(str, _RATES[suffix.lower()]))
+        raise Error(f"{suffix} cannot hold {sample_rate} Hz. Set the sample rate to one of {rates}.")
 
 
 @contextmanager
-def encoder(
-    target: BinaryIO | Path, sample_rate: int, suffix: str, tags: Mapping[str, str] | None = None
-) -> Iterator[Callable[[Tensor], None]]:
-    """Gives a function that appends audio (samples,) to `target`. `tags` have soundfile's names; AAC holds none."""
+def encoder(file: BinaryIO, sample_rate: int, suffix: str, tags: Mapping[str, str] | None = None) -> Iterator[Write]:
+    """Gives a function that appends audio (samples,) to an empty `file`, which may be a pipe.
+
+    The `tags` are "title", "artist", "album", "tracknumber" and "genre". AAC holds none.
+    """
     check_format(suffix, sample_rate)
-    if suffix.lower() == ".aac":
-        with needs_extra("documents"):
-            from torchtts.io.aac import aac_encoder
-        with aac_encoder(target, sample_rate) as write_aac:
-            yield write_aac
-        return
-    kind, coding = _FORMATS[suffix.lower()]
-    # At a constant bit rate, players know an MP3's length even when it was streamed.
-    settings = {"compression_level": 0.5, "bitrate_mode": "CONSTANT"} if kind == "MP3" else {}
-    with soundfile.SoundFile(target, "w", sample_rate, 1, coding, format=kind, **settings) as file:
-        for name, value in (tags or {}).items():
-            if value:
-                setattr(file, name, value)
+    suffix = suffix.lower()
+    kept_tags = {name: _storable(value) for name, value in (tags or {}).items() if value}
+    is_empty = True
+    with _sample_encoder(file, sample_rate, suffix, kept_tags) as write_samples:
 
         def write(audio: Tensor) -> None:
-            if kind == "WAV" and 2 * (file.frames + len(audio)) > LARGEST_WAV:
-                hours = LARGEST_WAV / 2 / sample_rate / 3600
-                raise Error(
-                    f"A WAV file holds at most 4 GB, or {hours:.0f} hours. Write FLAC: end the name with .flac."
-                )
-            for block in audio.split(_BLOCK):
-                file.write(pcm(block))
+            nonlocal is_empty
+            for start in range(0, len(audio), _BLOCK):
+                write_samples(pcm(audio[start : start + _BLOCK]))
+                is_empty = False
 
         yield write
-        if not file.frames and kind != "WAV":  # Empty files of the other formats cannot be opened.
-            file.write(np.zeros(sample_rate // 100, np.int16))
+        if is_empty and suffix != ".wav":
+            write(torch.zeros(round(_LEAST_SECONDS * sample_rate)))
 
 
 @contextmanager
 def audio_writer(
     path: Path, sample_rate: int, tags: Mapping[str, str] | None = None, *, suffix: str | None = None
-) -> Iterator[Callable[[Tensor], None]]:
-    """Like `encoder`, for a file that appears only when it is complete."""
+) -> Iterator[Write]:
+    """Like `encoder`, for a file that appears only when it is complete.
+
+    All but WAV is encoded on another thread, so the caller must not change audio that it has handed over.
+    """
     suffix = suffix or path.suffix
     check_format(suffix, sample_rate)
-    try:
-        with replacing(path) as temporary:
-            temporary.touch()  # Gives a better message than libsndfile would.
-            with encoder(temporary, sample_rate, suffix, tags) as write:
-                yield write
-    except soundfile.SoundFileError as error:
-        raise Error(f"Cannot write {path}; the disk may be full.") from error
+    with replacing(path) as temporary, temporary.open("wb") as file:
+        writer = encoder(file, sample_rate, suffix, tags)
+        with writer if suffix.lower() == ".wav" else in_background(writer) as write:
+            yield write
 
 
 def encode(audio: Tensor, sample_rate: int, suffix: str) -> bytes:
@@ -139,9 +130,49 @@ def audio_element(audio: Tensor, sample_rate: int) -> str:
 
 
 def write_audio(path: Path, audio: Tensor, sample_rate: int, kind: str) -> None:
-    try:
-        with path.open("wb") as handle, soundfile.SoundFile(handle, "w", sample_rate, 1, "PCM_16", format=kind) as file:
-            for block in audio.split(1 << 20):
-                file.write(block.numpy())
-    except (soundfile.SoundFileError, AssertionError) as error:
-        raise OSError(f"the audio could not be written; the disk may be full ({error})") from error
+    """Store a recording (samples,), as 16-bit integers or floats. `kind` is "WAV" or "FLAC"."""
+    with path.open("wb") as file, sndfile_encoder(file, sample_rate, f".{kind.lower()}", {}) as write:
+        for block in audio.split(_BLOCK):
+            write(block.numpy())
+
+
+def _storable(tag: str) -> str:
+    return tag[:_LONGEST_TAG].replace("\0", " ").encode("utf-8", "replace").decode()
+
+
+def _sample_encoder(
+    file: BinaryIO, sample_rate: int, suffix: str, tags: Mapping[str, str]
+) -> AbstractContextManager[_WriteSamples]:
+    """The quickest one that is installed."""
+    if suffix == ".wav":
+        return _wav_encoder(file, sample_rate, tags)
+    if suffix in (".flac", ".ogg"):
+        return sndfile_encoder(file, sample_rate, suffix, tags)
+    with needs_extra("media"):
+        try:
+            from torchtts.io.ffmpeg import ffmpeg_encoder
+        except ModuleNotFoundError:
+            if suffix == ".aac":
+                raise
+            return sndfile_encoder(file, sample_rate, suffix, tags)
+    return ffmpeg_encoder(file, sample_rate, suffix, tags)
+
+
+@contextmanager
+def _wav_encoder(file: BinaryIO, sample_rate: int, tags: Mapping[str, str]) -> Iterator[_WriteSamples]:
+    """On a pipe, the header stays open-ended."""
+    size = 0
+
+    def write(samples: NDArray[np.int16]) -> None:
+        nonlocal size
+        size += samples.nbytes
+        if size > LARGEST_WAV and file.seekable():
+            hours = LARGEST_WAV / 2 / sample_rate / 3600
+            raise Error(f"A WAV file holds at most 4 GB, or {hours:.0f} hours. Write FLAC: end the name with .flac.")
+        file.write(samples.astype("<i2", copy=False).tobytes())
+
+    file.write(wav_header(sample_rate, None, tags))
+    yield write
+    if file.seekable():
+        file.seek(0)
+        file.write(wav_header(sample_rate, size, tags))
