@@ -46,7 +46,10 @@ def limit(wave: Tensor) -> Tensor:
 
 
 def pcm(audio: Tensor) -> NDArray[np.int16]:
-    return audio.clamp(-1, 1).mul_(32767).round_().to(torch.int16).cpu().numpy()
+    """In NumPy, since torch would wake its own threads, which then compete with those that speak."""
+    scaled = np.clip(audio.detach().cpu().numpy(), -1, 1)
+    scaled *= 32767
+    return np.rint(scaled, out=scaled).astype(np.int16)
 
 
 def pcm_bytes(audio: Tensor) -> bytes:

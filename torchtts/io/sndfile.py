@@ -12,6 +12,8 @@ from torchtts.io.tags import id3_tag
 
 _FORMATS: dict[str, dict[str, Any]] = {
     ".wav": {"format": "WAV", "subtype": "PCM_16"},
+    ".aiff": {"format": "AIFF", "subtype": "PCM_16"},
+    ".au": {"format": "AU", "subtype": "PCM_16"},
     ".flac": {"format": "FLAC", "subtype": "PCM_16"},
     ".ogg": {"format": "OGG", "subtype": "VORBIS"},
     ".opus": {"format": "OGG", "subtype": "OPUS"},

@@ -44,11 +44,11 @@ def within(name: str, value: object, limits: tuple[float, float]) -> float:
     return float(value)
 
 
-def styled(sentence: Sentence, rate: float, pitch: float) -> Sentence:
-    """With the `rate` and `pitch` of a whole call worked into each word's own."""
+def styled(sentence: Sentence, rate: float, pitch: float, rates: tuple[float, float] = RATES) -> Sentence:
+    """With the `rate` and `pitch` of a whole call worked into each word's own, and held within `rates`."""
 
     def combined(own: Style) -> Style:
-        return Style(_clamp(own.rate * rate, RATES), _clamp(own.pitch + pitch, PITCHES), own.volume)
+        return Style(_clamp(own.rate * rate, rates), _clamp(own.pitch + pitch, PITCHES), own.volume)
 
     if (rate, pitch) == (1, 0):
         return sentence
