@@ -11,9 +11,8 @@ import torch
 from torch.utils._python_dispatch import TorchDispatchMode
 
 from benchmarks.common import sentences
-from tests.simulated import DEVICE, SimulatedDevice
+from benchmarks.simulated import DEVICE, SimulatedDevice
 from torchtts import Speech, Voice
-from torchtts.kernels.calling import tensor_path
 
 SENTENCES, BUCKET = 200, 40
 
@@ -45,7 +44,7 @@ def main() -> None:
         device.waits.clear()
         other.synthesizer().runner.speak_bucket(bucket)
         waits = device.waits.total()
-    with torch.no_grad(), Operations() as operations, tensor_path():
+    with torch.no_grad(), Operations() as operations:
         voice.synthesizer().runner.speak_bucket(bucket)
     same = sum(optima(own) == units for own, (units, _) in zip(here, there, strict=True))
     close = sum(

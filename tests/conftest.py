@@ -8,10 +8,14 @@ from hypothesis import settings
 
 import torchtts
 from tests.helpers import write_corpus
+from torchtts.kernels import cache, loading
 
 # A developer's own default voice must not reach the tests.
 _HOME = tempfile.TemporaryDirectory()
 os.environ["TORCHTTS_HOME"] = _HOME.name
+# Tests that move the cache must not compile the kernels again, and no result may depend on when they finish loading.
+os.environ["NUMBA_CACHE_DIR"] = str(cache.root())
+loading._loader.start = loading._loader.load
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("quick")

@@ -5,24 +5,23 @@ import torch
 from hypothesis import given
 from hypothesis import strategies as st
 
-from torchtts import functional
+from torchtts import functional, kernels
 from torchtts.functional import candidates, joins, psola, recurrences, search, spectra, subbands
-from torchtts.kernels import calling, library
+from torchtts.kernels.calling import Kernel
 
 sizes = st.integers(1, 21)
 
 
-def agree(function, *arguments, atol=1e-5):
-    called, run = [], calling.run
+def agree(function, *arguments, atol=1e-5, rtol=1e-4):
+    called, call = [], Kernel.__call__
     with pytest.MonkeyPatch.context() as patch, torch.no_grad():
-        patch.setattr(calling, "run", lambda *own: called.append(own[0]) or run(*own))
-        found = function(*arguments)
-        assert called, "No kernel ran."
-        called.clear()
-        with calling.tensor_path():
-            expected = function(*arguments)
+        patch.setattr(Kernel, "__call__", lambda *own: called.append(own[0]) or call(*own))
+        expected = function(*arguments)
         assert not called
-    torch.testing.assert_close(found, expected, atol=atol, rtol=1e-4)
+        with kernels.enabled():
+            found = function(*arguments)
+        assert called, "No kernel ran."
+    torch.testing.assert_close(found, expected, atol=atol, rtol=rtol)
 
 
 def numbers(low, high, *shape, dtype=torch.long):
@@ -56,7 +55,9 @@ def test_paths(steps, count, is_shared):
     assert torch.equal(search.cheapest_path(costs, transitions, lengths), expected)
 
     lattice = joins.Lattice(numbers(0, 9, 3, steps, count), costs, *numbers(0, 50, 2, 3, steps, count))
-    sounds = joins.EdgeSounds(torch.randn(50, 11).half(), f0=8, voiced=9)
+    table = torch.randn(50, 11).half()
+    table[:, 9] = numbers(0, 2, 50)
+    sounds = joins.EdgeSounds(table, voiced=9, unvoiced_scale=torch.rand(11))
     agree(joins.cheapest_joins, lattice, sounds, torch.rand(3, steps, 11), torch.rand(3, steps), lengths)
 
 
@@ -99,7 +100,7 @@ def test_spectra(size):
 
     agree(added, torch.randn(2, 4, size))
     some = torch.randn(2, 3, size, dtype=torch.complex64)
-    agree(spectra.power, some)
+    agree(spectra.power, some, atol=0, rtol=0)
     agree(spectra.apply_gains, some, torch.randn(2, 3, size), torch.randn(2, 3), 1.2)
 
 
@@ -110,27 +111,10 @@ def test_fusion(units):
     agree(subbands.mean_in_phase, torch.fft.rfft(torch.randn(7, units, 90)), weights, bands, atol=1e-3)
 
 
-def test_a_wrong_shape_is_refused_before_a_kernel_runs():
-    with pytest.raises(RuntimeError, match="lengths must be"):
-        search.cheapest_path(torch.rand(2, 3, 4), torch.rand(2, 2, 4, 4), torch.tensor([3]))
-
-
-def test_the_cache_is_used_unless_it_is_damaged(tmp_path, monkeypatch):
-    compiled, compilations = library._read(library.cache_folder() / "kernels" / library._identity()), []
-    compiled = compiled or library._compile()
-    monkeypatch.setattr(library, "_compile", lambda: compilations.append(1) or compiled)
-    assert library.load(tmp_path).keys() == library.load(tmp_path).keys() == library.kernels().keys()
-    assert len(compilations) == 1
-    path = tmp_path / library._identity()
-    path.write_bytes(path.read_bytes()[:-100])
-    assert library.load(tmp_path)
-    assert len(compilations) == 2
-
-
-def test_kernels_that_cannot_be_compiled_leave_the_tensor_versions(tmp_path, monkeypatch):
-    monkeypatch.setenv("TORCHTTS_CACHE", str(tmp_path))
-    monkeypatch.setattr(library.sys, "executable", str(tmp_path / "missing"))
-    with pytest.warns(UserWarning, match="more slowly"):
-        loaded = library._kernels.__wrapped__()
-    monkeypatch.setattr(calling, "kernels", lambda: loaded)
-    assert candidates.smallest(torch.tensor([3.0, 1.0, 2.0]), 2)[1].tolist() == [1, 2]
+@kernels.enabled()
+def test_a_wrong_shape_or_type_is_refused_before_a_kernel_runs():
+    local, transitions = torch.rand(2, 3, 4), torch.rand(2, 2, 4, 4)
+    with pytest.raises(ValueError, match=r"lengths must have the shape \(batch\), with batch = 2, not \(1,\)"):
+        search.cheapest_path(local, transitions, torch.tensor([3]))
+    with pytest.raises(ValueError, match="lengths must be torch.int64"):
+        search.cheapest_path(local, transitions, torch.tensor([3.0, 3.0]))

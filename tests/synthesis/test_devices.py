@@ -6,8 +6,8 @@ import torch
 from lightning.fabric.utilities import move_data_to_device
 
 import torchtts
+from benchmarks.simulated import DEVICE, SimulatedDevice
 from tests.helpers import write_corpus
-from tests.simulated import DEVICE, SimulatedDevice
 from torchtts.synthesis.buckets import BucketRunner
 from torchtts.synthesis.methods import METHODS
 

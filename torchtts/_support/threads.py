@@ -5,6 +5,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextvars import copy_context
 from functools import cache
 from typing import TypeVar
 
@@ -14,20 +15,23 @@ from torchtts._support.progress import progress
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
-_MOST = 4  # Beyond this the interpreter's lock is the limit, and torchrun serves better.
+_MOST_THREADS = 4  # Beyond this the interpreter's lock is the limit, and torchrun serves better.
+_ITEMS_AHEAD = 2  # For each thread.
 _making = threading.Lock()
 
 
 def thread_count() -> int:
-    return min(torch.get_num_threads(), _MOST)
+    return min(torch.get_num_threads(), _MOST_THREADS)
 
 
 def in_threads(work: Callable[[Item], Result], items: Sequence[Item], step: str = "") -> list[Result]:
     """`work` on each item, on as many threads as torch may use. A `step` gets a progress bar."""
     count = thread_count()
-    mapped = map if count == 1 or len(items) < 2 else serial_threads(count).map
-    results = mapped(work, items)
-    return [next(results) for _ in (progress(items, step) if step else items)]
+    if count == 1 or len(items) < 2:
+        results: Iterator[Result] = map(work, items)
+    else:
+        results = serial_threads(count).map(_in_this_context(work), items)
+    return list(progress(results, step, len(items)) if step else results)
 
 
 def overlapped(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
@@ -39,8 +43,8 @@ def overlapped(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterato
     running: deque[Future[Result]] = deque()
     try:
         for item in items:
-            running.append(serial_threads(count).submit(work, item))
-            if len(running) > 2 * count:
+            running.append(serial_threads(count).submit(_in_this_context(work), item))
+            if len(running) > _ITEMS_AHEAD * count:
                 yield running.popleft().result()
         while running:
             yield running.popleft().result()
@@ -51,7 +55,13 @@ def overlapped(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterato
 def serially(work: Callable[[], Result]) -> Result:
     """`work` without torch's own threads, which wait for each other at every operation when a core is busy."""
     count = thread_count()
-    return work() if count == 1 else serial_threads(count).submit(work).result()
+    return work() if count == 1 else serial_threads(count).submit(_in_this_context(work)).result()
+
+
+def _in_this_context(work: Callable[..., Result]) -> Callable[..., Result]:
+    """On any thread, `work` then sees what this one has set, such as its choice of kernels."""
+    context = copy_context()
+    return lambda *arguments: context.copy().run(work, *arguments)
 
 
 def serial_threads(count: int) -> ThreadPoolExecutor:
@@ -69,7 +79,8 @@ def _pool(count: int, process: int) -> ThreadPoolExecutor:
         torch.set_num_threads(1)
         started.wait()
 
-    pool, before = ThreadPoolExecutor(count), torch.get_num_threads()
+    pool = ThreadPoolExecutor(count)
+    before = torch.get_num_threads()
     list(pool.map(go_serial, range(count)))
     torch.set_num_threads(before)  # It is also the default for threads yet to start.
     return pool

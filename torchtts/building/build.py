@@ -8,6 +8,7 @@ from pathlib import Path
 
 import torch
 
+from torchtts import kernels
 from torchtts._support import ranks
 from torchtts._support.devices import find_device
 from torchtts._support.progress import begin_step, tell
@@ -63,6 +64,7 @@ class _Request:
         return digest(recordings, corpus.skipped, corrections, reading, corpus.about, choices, pretrained)
 
 
+@kernels.enabled()
 def build(
     corpus: Corpus,
     output: Path,

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import torch
 
+from torchtts import kernels
 from torchtts._support.progress import spoken_duration, tell
 from torchtts._support.threads import in_threads
 from torchtts.annotation.transcription.phrases import join_sentences
@@ -41,6 +42,7 @@ class Transcription:
     pretrained: Pretrained = Pretrained()
 
 
+@kernels.enabled()
 def transcribed(corpus: Corpus, how: Transcription, work: Workspace) -> Corpus:
     """With each untranscribed file replaced by its sentences. What is left out of them is among the skipped."""
     book = _read_book(how.book) if how.book else ""

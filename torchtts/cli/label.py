@@ -3,6 +3,7 @@
 from argparse import Namespace
 from dataclasses import replace
 
+from torchtts import kernels
 from torchtts._support import ranks
 from torchtts._support.devices import find_device
 from torchtts.annotation.synthetic_labels import label_by_dtw, misplaced_units
@@ -28,6 +29,7 @@ from torchtts.voice.voice import Voice
 _BLOCK = 30.0  # Seconds of a long recording that are marked at once.
 
 
+@kernels.enabled()
 def align(options: Namespace) -> None:
     device, voice = find_device(options.device), VoiceFolder(options.voice[0]) if options.voice else None
     if voice:  # Its models know only its own phones.
@@ -68,6 +70,7 @@ def align(options: Namespace) -> None:
         warn(f"Left out {name}: {reason}")
 
 
+@kernels.enabled()
 def pitchmark(options: Namespace) -> None:
     device, voice = find_device(options.device), VoiceFolder(options.voice) if options.voice else None
     blocks = []

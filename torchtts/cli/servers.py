@@ -5,6 +5,7 @@ import os
 import warnings
 from argparse import Namespace
 
+from torchtts import kernels
 from torchtts._support.extras import needs_extra
 from torchtts._support.progress import tell
 from torchtts.errors import Error, SpeechWarning
@@ -24,6 +25,7 @@ def serve(options: Namespace) -> None:
     if len(paths) < len(options.voice or ()):
         raise Error("Two voices have the same folder name, which clients choose them by. Rename one.")
     batcher = Batcher({name: Voice.load(path, options.device) for name, path in paths.items()})
+    kernels.load()
     app = create_app(batcher, options.api_key or os.environ.get("TORCHTTS_API_KEY"), options.allow_origin or ())
     warnings.simplefilter("always", SpeechWarning)  # Showing each only once would remember them all.
 

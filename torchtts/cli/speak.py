@@ -10,6 +10,7 @@ from functools import partial
 from itertools import islice
 from pathlib import Path
 
+from torchtts import kernels
 from torchtts._support import ranks
 from torchtts._support.progress import meter, tell
 from torchtts._support.threads import overlapped
@@ -64,7 +65,8 @@ def batch(options: Namespace) -> int:
     groups, failed = list(_groups(waiting, synthesizer.share)), list[Line]()
     drafted = (_read_lines(group, synthesizer, options, failed) for group in groups)
     written = overlapped(partial(_write_lines, synthesizer, options.output), drafted)
-    with meter("Speaking", sum(len(line.text) for line in waiting)) as advance:
+    letters = sum(len(line.text) for line in waiting)
+    with kernels.enabled(letters >= kernels.LONG_TEXT), meter("Speaking", letters) as advance:
         for _, group in zip(written, groups, strict=True):
             advance(sum(len(line.text) for line in group))
     return int(bool(failed))

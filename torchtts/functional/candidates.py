@@ -3,8 +3,8 @@
 import torch
 from torch import Tensor
 
+from torchtts import kernels
 from torchtts.functional import ragged
-from torchtts.kernels import calling
 
 COST_STEPS = 256  # In a cost of 1. Costs within a step of each other tie.
 _MOST_STEPS = 1 << 22  # Twice as many still count exactly in a 32-bit float.
@@ -22,11 +22,13 @@ def pattern_distances(wanted: Tensor, starts: Tensor, patterns: Tensor, table: T
     Returns:
         (..., size).
     """
-    if calling.applies(table):
-        return calling.run("pattern_distances", wanted, starts, patterns, table, size)[0]
+    if compiled := kernels.for_tensors(table):
+        return compiled.candidates.pattern_distances(wanted, starts, patterns, table, size)
     stretches = ragged.rows(patterns.unfold(1, size, 1).transpose(0, 1), starts)
-    tagged = wanted + table.shape[1] * torch.arange(len(table), device=wanted.device, dtype=wanted.dtype)
-    return ragged.rows(table.flatten(), stretches ^ tagged[..., None]).sum(-2)
+    # With its field's number in the bits above it, a difference is an index into the whole table.
+    field_starts = table.shape[1] * torch.arange(len(table), device=wanted.device, dtype=wanted.dtype)
+    differences = stretches ^ (wanted + field_starts)[..., None]
+    return ragged.rows(table.flatten(), differences).sum(-2)
 
 
 def smallest(costs: Tensor, count: int) -> tuple[Tensor, Tensor]:
@@ -36,19 +38,18 @@ def smallest(costs: Tensor, count: int) -> tuple[Tensor, Tensor]:
     """
     size = costs.shape[-1]
     count = min(count, size)
-    if calling.applies(costs):
-        values, places, _ = calling.run("smallest", costs, count, COST_STEPS, _MOST_STEPS)
-        return values, places
+    if compiled := kernels.for_tensors(costs):
+        return compiled.candidates.smallest(costs, count, float(COST_STEPS), float(_MOST_STEPS))
     levels = (costs * COST_STEPS).round().clamp(-_MOST_STEPS, _MOST_STEPS).long()
-    ranks = torch.arange(size, device=costs.device).add(levels, alpha=size)
+    ranks = torch.arange(size, device=costs.device).add(levels, alpha=size)  # By level, and then by place.
     places = ranks.topk(count, largest=False, sorted=False).indices.sort().values
     return costs.gather(-1, places), places
 
 
 def table_columns(table: Tensor, units: Tensor, wanted: Tensor) -> Tensor:
     """The columns `wanted` (wanted,) of the rows `units` (...,) of `table` (units, columns), as (wanted, ...)."""
-    if calling.applies(table):
-        return calling.run("table_columns", table, units.flatten(), wanted)[0].view(-1, *units.shape)
+    if compiled := kernels.for_tensors(table):
+        return compiled.candidates.table_columns(table, units.flatten(), wanted).view(-1, *units.shape)
     return table[units[..., None], wanted].movedim(-1, 0)
 
 
@@ -63,14 +64,16 @@ def mixture_costs(table: Tensor, units: Tensor, slopes: Tensor, constants: Tenso
     Returns:
         (..., count).
     """
-    if calling.applies(table, slopes, constants) and constants.shape[-1] <= calling.LANES:
-        return calling.run("mixture_costs", table, units, slopes, constants)[0]
+    if constants.shape[-1] <= kernels.LANES and (compiled := kernels.for_tensors(table, slopes, constants)):
+        return compiled.candidates.mixture_costs(table, units, slopes, constants)
     return mixture_costs_of_rows(ragged.rows(table, units), slopes, constants)
 
 
 def mixture_costs_of_rows(rows: Tensor, slopes: Tensor, constants: Tensor) -> Tensor:
     """As `mixture_costs`, for `rows` (..., count, columns) that are already picked."""
     experts, outputs = slopes.shape[-2:]
-    terms = rows[..., :outputs] @ slopes.mT + (rows[..., outputs : outputs + experts] + constants[..., None, :])
+    own_terms = rows[..., outputs : outputs + experts]
+    terms = rows[..., :outputs] @ slopes.mT + (own_terms + constants[..., None, :])
     best = terms.amax(-1, keepdim=True)
-    return -(best[..., 0] + (terms - best).clamp(min=_NEGLIGIBLE).exp().sum(-1).log())
+    shares = (terms - best).clamp(min=_NEGLIGIBLE).exp()
+    return -(best[..., 0] + shares.sum(-1).log())

@@ -6,9 +6,9 @@ import torch
 from torch import Tensor
 from torch.nn.functional import pad
 
+from torchtts import kernels
 from torchtts.functional import ragged
 from torchtts.functional.search import cheapest_path
-from torchtts.kernels import calling
 
 
 class Lattice(NamedTuple):
@@ -27,17 +27,23 @@ class Lattice(NamedTuple):
 
 
 class EdgeSounds(NamedTuple):
-    """`table` is (epochs, columns) of 16-bit floats. `f0` and `voiced` are two of its columns."""
+    """The sounds that can meet at a join.
+
+    Attributes:
+        table: (epochs, columns) of 16-bit floats.
+        voiced: the column that holds 1 for a voiced sound, and 0 for another.
+        unvoiced_scale: (columns,) factors on the row of an unvoiced sound.
+    """
 
     table: Tensor
-    f0: int
     voiced: int
+    unvoiced_scale: Tensor
 
 
 def cheapest_joins(
     lattice: Lattice, sounds: EdgeSounds, weights: Tensor, penalties: Tensor, lengths: Tensor
 ) -> tuple[Tensor, Tensor]:
-    """A join costs the weighted distance between the sounds on its two sides, plus a penalty.
+    """The Viterbi search, where joining units u and v costs |weights * (end of u - start of v)| + penalty.
 
     Args:
         weights: (batch, steps, columns), and penalties: (batch, steps), for the join before each step.
@@ -47,32 +53,33 @@ def cheapest_joins(
         The cheapest path (batch, steps), and each candidate's cost plus its distances from that path's units before and
         after it (batch, steps, count).
     """
-    if calling.applies(lattice.costs, weights, penalties):
-        path, around, *_ = calling.run("cheapest_joins", *lattice, *sounds, weights, penalties, lengths)
-        return path, around
+    if compiled := kernels.for_tensors(lattice.costs, weights, penalties):
+        return compiled.joins.cheapest_joins(*lattice, *sounds, weights, penalties, lengths)
     weights = weights[:, 1:, None]
-    ends, starts = _points(sounds, lattice.last[:, :-1]) * weights, _points(sounds, lattice.first[:, 1:]) * weights
+    ends = _points(sounds, lattice.last[:, :-1]) * weights
+    starts = _points(sounds, lattice.first[:, 1:]) * weights
     is_natural = lattice.units[:, :-1, :, None] + 1 == lattice.units[:, 1:, None]
     joins = _distances(ends, starts).add_(penalties[:, 1:, None, None]).masked_fill_(is_natural, 0)
     path = cheapest_path(lattice.costs, joins, lengths)
 
     chosen = path[..., None, None].expand(-1, -1, 1, ends.shape[-1])
-    counts = ragged.length_mask(lengths - 1, ends.shape[1])[..., None]
-    into = (starts - ends.gather(2, chosen[:, :-1])).norm(dim=-1) * counts
-    out_of = (ends - starts.gather(2, chosen[:, 1:])).norm(dim=-1) * counts
-    return path, lattice.costs + pad(into, (0, 0, 1, 0)) + pad(out_of, (0, 0, 0, 1))
+    is_join = ragged.length_mask(lengths - 1, ends.shape[1])[..., None]
+    from_before = (starts - ends.gather(2, chosen[:, :-1])).norm(dim=-1) * is_join
+    to_after = (ends - starts.gather(2, chosen[:, 1:])).norm(dim=-1) * is_join
+    return path, lattice.costs + pad(from_before, (0, 0, 1, 0)) + pad(to_after, (0, 0, 0, 1))
 
 
 def _points(sounds: EdgeSounds, epochs: Tensor) -> Tensor:
+    """(..., columns) for `epochs` (...,)."""
     points = ragged.rows(sounds.table, epochs).float()
-    # Across a voiceless sound, a step in F0 matters less.
-    points[..., sounds.f0] *= 0.5 + 0.5 * points[..., sounds.voiced]
-    return points
+    voicing = points[..., sounds.voiced, None]
+    return points.mul_(torch.addcmul(sounds.unvoiced_scale, 1 - sounds.unvoiced_scale, voicing))
 
 
 def _distances(ends: Tensor, starts: Tensor) -> Tensor:
-    """(..., from, columns) and (..., to, columns) to (..., from, to), by one matrix product."""
-    centre = ends.mean(-2, keepdim=True)
-    ends, starts = ends - centre, starts - centre
+    """(..., from, columns) and (..., to, columns) to (..., from, to), as |a - b|^2 = |a|^2 + |b|^2 - 2 a.b."""
+    centre = ends.mean(-2, keepdim=True)  # Small terms lose less when they cancel.
+    ends = ends - centre
+    starts = starts - centre
     squares = ends.square().sum(-1, keepdim=True) + starts.square().sum(-1)[..., None, :]
-    return torch.sub(squares, ends @ starts.mT, alpha=2).clamp_(min=0).sqrt_()
+    return squares.sub_(ends @ starts.mT, alpha=2).clamp_(min=0).sqrt_()

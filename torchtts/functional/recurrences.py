@@ -2,8 +2,9 @@
 
 import torch
 from torch import Tensor
+from torch.nn.utils.rnn import pack_padded_sequence, pad_packed_sequence
 
-from torchtts.kernels import calling
+from torchtts import kernels
 
 
 @torch.no_grad()
@@ -19,39 +20,31 @@ def expert_means(driven: Tensor, feedback: Tensor, groups: int, experts: int, of
     Returns:
         (batch, steps, outputs).
     """
-    if calling.applies(driven, feedback) and max(groups, experts) <= calling.LANES:
-        return calling.run("expert_means", driven, feedback, groups, experts, offset_scale)[0]
-    batch, steps, _ = driven.shape
-    outputs, count = feedback.shape[1], groups * experts
-    states, means = driven.clone(), driven.new_zeros(batch, steps + 2, outputs)
-    top, gates, shared, offsets = states.split([groups, count, outputs, count * outputs], -1)
-    weights, looped = driven.new_empty(batch, groups, experts), feedback.flip(0).flatten(0, 1)
-    in_a_row = weights.view(batch, 1, count)
-    # All the views are made beforehand, which leaves five operations a step.
-    parts = (
-        states,
-        means.flatten(1).unfold(1, 2 * outputs, outputs)[:, :steps],
-        top[..., None],
-        gates.unflatten(-1, (groups, experts)),
-        shared[:, :, None],
-        offsets.unflatten(-1, (count, outputs)),
-        means[:, 2:, None],
-    )
-    for state, earlier, top, gates, shared, offsets, mean in zip(*(part.unbind(1) for part in parts), strict=True):
-        state.addmm_(earlier, looped)
-        torch.mul(top.softmax(1), gates.softmax(2), out=weights)
-        torch.baddbmm(shared, in_a_row, offsets, alpha=offset_scale, out=mean)
-    return means[:, 2:]
+    if max(groups, experts) <= kernels.LANES and (compiled := kernels.for_tensors(driven, feedback)):
+        return compiled.recurrences.expert_means(driven, feedback, groups, experts, offset_scale)
+    batch, _, _ = driven.shape
+    outputs = feedback.shape[1]
+    count = groups * experts
+    looping = feedback.flatten(0, 1)
+    means = [driven.new_zeros(batch, 1, outputs)] * 2  # Nothing comes before the first step.
+    for own in driven.unbind(1):
+        earlier = torch.cat([means[-1], means[-2]], 2).view(batch, 2 * outputs)
+        state = torch.addmm(own, earlier, looping).unsqueeze(1)
+        group_logits, expert_logits, shared, offsets = state.split([groups, count, outputs, count * outputs], 2)
+        weights = group_logits.softmax(2).mT * expert_logits.view(batch, groups, experts).softmax(2)
+        offsets = offsets.view(batch, count, outputs)
+        means.append(torch.baddbmm(shared, weights.reshape(batch, 1, count), offsets, alpha=offset_scale))
+    return torch.cat(means, 1)[:, 2:]
 
 
 def two_way_gru(gru: torch.nn.GRU, inputs: Tensor, lengths: Tensor) -> Tensor:
     """One bidirectional layer over `inputs` (batch, steps, inputs): (batch, steps, 2 * hidden), zero past `lengths`."""
-    directions = gru.all_weights
-    if not calling.applies(inputs, *directions[0]):
-        packed = torch.nn.utils.rnn.pack_padded_sequence(inputs, lengths.cpu(), batch_first=True, enforce_sorted=False)
-        return torch.nn.utils.rnn.pad_packed_sequence(gru(packed)[0], True, total_length=inputs.shape[1])[0]
-    states = []
-    for backwards, (from_input, from_state, input_bias, state_bias) in enumerate(directions):
-        driven = torch.nn.functional.linear(inputs, from_input, input_bias)
-        states.append(calling.run("gru", driven, from_state, state_bias, lengths, backwards)[0])
-    return torch.cat(states, -1)
+    forwards, backwards = gru.all_weights
+    if compiled := kernels.for_tensors(inputs, *forwards, *backwards):
+        states = []
+        for direction, (from_input, from_state, input_bias, state_bias) in enumerate([forwards, backwards]):
+            driven = torch.nn.functional.linear(inputs, from_input, input_bias)
+            states.append(compiled.recurrences.gru(driven, from_state, state_bias, lengths, direction))
+        return torch.cat(states, -1)
+    packed, _ = gru(pack_padded_sequence(inputs, lengths.cpu(), batch_first=True, enforce_sorted=False))
+    return pad_packed_sequence(packed, batch_first=True, total_length=inputs.shape[1])[0]

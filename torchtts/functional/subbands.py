@@ -8,8 +8,8 @@ from itertools import pairwise
 import torch
 from torch import Tensor
 
+from torchtts import kernels
 from torchtts.functional.spectra import TINY_POWER, parts, power
-from torchtts.kernels import calling
 
 _MOST_GAIN = 9.0  # On a band's power.
 
@@ -42,44 +42,70 @@ def subbands(
 ) -> Subbands:
     """For a window of `size` samples."""
     with torch.device("cpu"), torch.inference_mode(False):
-        step, bins, most = 2 * math.pi / size, torch.arange(cuts[-1]), max(reaches) + 1
+        step = 2 * math.pi / size
+        bins = torch.arange(cuts[-1])
         members = torch.stack([(low <= bins) & (bins < high) for low, high in pairwise(cuts)], 1)
-        lags = torch.arange(-most, most + 1)
+        longest = max(reaches) + 1  # A best lag needs a neighbour on each side.
+        lags = torch.arange(-longest, longest + 1)
         angles = step * (bins[:, None] * lags).double()
         turns = torch.stack([angles.cos(), angles.sin()])
-        correlating = (turns.transpose(0, 1)[:, :, None] * members[:, None, :, None]).flatten(2).flatten(0, 1)
-        barred = torch.where(lags[1:-1].abs() > torch.tensor(reaches)[:, None], -torch.inf, 0.0)
-        tables = (
-            table.to(dtype).contiguous().to(device) for table in (members, turns[..., most:], correlating, barred)
+        by_band = turns.transpose(0, 1)[:, :, None] * members[:, None, :, None]  # (bins, 2, bands, shifts).
+        is_out_of_reach = lags[1:-1].abs() > torch.tensor(reaches)[:, None]
+
+        def placed(table: Tensor) -> Tensor:
+            return table.to(dtype).contiguous().to(device)
+
+        return Subbands(
+            step=step,
+            cuts=torch.tensor(cuts).to(device),
+            reaches=torch.tensor(reaches).to(device),
+            members=placed(members),
+            turns=placed(turns[..., longest:]),
+            correlating=placed(by_band.flatten(2).flatten(0, 1)),
+            barred=placed(torch.where(is_out_of_reach, -torch.inf, 0.0)),
         )
-        return Subbands(step, torch.tensor(cuts).to(device), torch.tensor(reaches).to(device), *tables)
 
 
 def band_lags(spectra: Tensor, bands: Subbands) -> tuple[Tensor, Tensor]:
     """How far each later one of `spectra` (..., units, bins) lies behind the first: (..., units - 1, bands).
+
+    For a spectrum X and the first one F, that is the lag d with the highest correlation over the band's bins k:
+
+        sum over k of Re(X[k] exp(i k d step) conj(F[k]))
 
     Returns whole samples, and the fraction to add. With it, a tie between two neighbouring lags changes nothing.
     """
     cross = torch.view_as_real(spectra[..., 1:, :].conj() * spectra[..., :1, :]).flatten(-2)
     correlation = (cross @ bands.correlating).unflatten(-1, (len(bands.reaches), -1))
     best = (correlation[..., 1:-1] + bands.barred).argmax(-1, keepdim=True)
+    # A parabola through the best lag and its neighbours places it between two samples.
     left, middle, right = correlation.gather(-1, best + torch.arange(3, device=best.device)).unbind(-1)
     curvature = (2 * middle - left - right).clamp(min=TINY_POWER)
-    return best[..., 0] - bands.barred.shape[1] // 2, (0.5 * (right - left) / curvature).clamp(-0.5, 0.5)
+    fraction = (0.5 * (right - left) / curvature).clamp(-0.5, 0.5)
+    return best[..., 0] - bands.barred.shape[1] // 2, fraction
 
 
 def mean_in_phase(spectra: Tensor, weights: Tensor, bands: Subbands) -> Tensor:
     """The mean (..., bins) of `spectra` (..., units, bins) by `weights` (..., units), which sum to 1.
 
-    What is out of phase still cancels, so each band then gets its units' mean power back.
+        mean[k] = sum over units u of weights[u] * X[u, k] * exp(i k d step)
+
+    where d is the unit's lag in the band of k. What is out of phase still cancels, so each band then gets its units'
+    mean power back.
     """
-    if calling.applies(weights) and calling.applies(spectra, dtype=torch.complex64):
-        tables = bands.cuts, bands.reaches, bands.turns, bands.step, _MOST_GAIN, bands.barred.shape[1] + 2
-        return calling.run("mean_in_phase", parts(spectra), weights, *tables)[0].view(torch.complex64)
-    lags = torch.add(*band_lags(spectra.detach(), bands)) @ bands.members.T
+    if kernels.for_tensors(spectra, dtype=torch.complex64) and (compiled := kernels.for_tensors(weights)):
+        shifts = bands.barred.shape[1] + 2
+        tables = (bands.cuts, bands.reaches, bands.turns, bands.step)
+        mean = compiled.subbands.mean_in_phase(parts(spectra), weights, *tables, _MOST_GAIN, shifts)
+        return mean.view(torch.complex64)
+    whole, fraction = band_lags(spectra.detach(), bands)
+    lags = (whole + fraction) @ bands.members.T  # (..., units - 1, bins).
     angles = lags * (bands.step * torch.arange(spectra.shape[-1], device=lags.device, dtype=lags.dtype))
     turned = spectra[..., 1:, :] * torch.complex(angles.cos(), angles.sin())
-    mean = (torch.cat([spectra[..., :1, :], turned], -2) * weights[..., None]).sum(-2)
-    wanted = (power(spectra) * weights[..., None]).sum(-2) @ bands.members
-    gain = ((wanted + TINY_POWER) / (power(mean) @ bands.members + TINY_POWER)).clamp(max=_MOST_GAIN)
+    in_phase = torch.cat([spectra[..., :1, :], turned], -2)
+    mean = (in_phase * weights[..., None]).sum(-2)
+
+    wanted_power = (power(spectra) * weights[..., None]).sum(-2) @ bands.members
+    own_power = power(mean) @ bands.members
+    gain = ((wanted_power + TINY_POWER) / (own_power + TINY_POWER)).clamp(max=_MOST_GAIN)
     return mean * (gain.sqrt() @ bands.members.T)

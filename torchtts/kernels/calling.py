@@ -1,79 +1,85 @@
-"""Run a kernel on tensors."""
+"""Hand tensors to a compiled loop, as arrays whose types and shapes are checked."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from enum import Enum
 from typing import Any
 
 import torch
+from numpy.typing import NDArray
 from torch import Tensor
 
-from torchtts.kernels.library import Parameter, kernels
+from torchtts._support.arguments import ArgumentError, Shapes
 
 LANES = 8  # Floats that a kernel handles at once.
-_PLAIN = (Tensor, torch.nn.Parameter)
-_CPU = torch.device("cpu")
-_turned_off = 0
 
 
-def applies(*tensors: Tensor, dtype: torch.dtype = torch.float32) -> bool:
-    """Whether a kernel can stand in for tensor operations: all are on the CPU, of `dtype`, and need no gradient."""
-    for tensor in tensors:
-        if type(tensor) not in _PLAIN or not tensor.is_cpu or tensor.dtype != dtype or not tensor.numel():
-            return False
-        if tensor.requires_grad and torch.is_grad_enabled():
-            return False
-    return not _turned_off and bool(kernels())
+class Role(Enum):
+    INPUT = "the caller gives it"
+    RESULT = "it is made for the call, and returned"
+    SCRATCH = "it is made for the call, and thrown away"
 
 
-@contextmanager
-def tensor_path() -> Iterator[None]:
-    """Run the tensor versions on the CPU too, in all threads, to compare them with the kernels."""
-    global _turned_off
-    _turned_off += 1
-    try:
-        yield
-    finally:
-        _turned_off -= 1
+@dataclass(frozen=True)
+class Parameter:
+    """An array, or a number if it has no `dimensions`."""
+
+    name: str
+    dtype: torch.dtype
+    dimensions: str
+    role: Role
 
 
-def run(name: str, *arguments: Tensor | float) -> list[Tensor]:
-    """Call a kernel with its first parameters. The others, its results and its working space, are made and returned.
+class Kernel:
+    """A compiled loop that is called with its inputs alone. It returns its result, or a tuple of any other number."""
 
-    A tensor of another type or layout than the kernel's is copied first.
-    """
-    kernel = kernels()[name]
-    sizes: dict[str, Any] = {}
-    values: list[Any] = []
-    kept = []  # Copies must live until the call ends.
-    for parameter, argument in zip(kernel.parameters, arguments, strict=False):
-        if isinstance(argument, Tensor):
-            dtype = getattr(torch, parameter.kind)
-            kept.append((argument if argument.dtype == dtype else argument.to(dtype)).contiguous())
-            values += (kept[-1].data_ptr(), *_checked_shape(parameter, argument, sizes))
-        else:
-            values.append(sizes.setdefault(parameter.name, argument))
-    made = []
-    for parameter in kernel.parameters[len(arguments) :]:
-        shape = [int(own) if own.isdigit() else sizes[own] for own in parameter.dimensions]
-        whole = (*sizes["leading"], *shape[1:]) if parameter.dimensions[0] == "..." else shape
-        made.append(torch.empty(whole, dtype=getattr(torch, parameter.kind), device=_CPU))
-        values += (made[-1].data_ptr(), *shape)
-    kernel.function(*values)
-    return made
+    def __init__(self, loop: Callable[..., None], parameters: Sequence[Parameter]) -> None:
+        self.loop = loop
+        self._inputs = [parameter for parameter in parameters if parameter.role is Role.INPUT]
+        self._made = parameters[len(self._inputs) :]
+
+    def __call__(self, *arguments: Any) -> Any:
+        given = list(zip(self._inputs, arguments, strict=True))
+        numbers = {parameter.name: value for parameter, value in given if not parameter.dimensions}
+        shapes = Shapes(two=2, lanes=LANES, **numbers)
+        values = []
+        for parameter, value in given:
+            if parameter.dimensions:
+                _check(parameter, value, shapes)
+                values.append(_array(parameter, value, shapes))
+            else:
+                values.append(value)
+        results = []
+        for parameter in self._made:
+            tensor = torch.empty(_shape(parameter, shapes), dtype=parameter.dtype, device="cpu")
+            values.append(_array(parameter, tensor, shapes))
+            if parameter.role is Role.RESULT:
+                results.append(tensor)
+        self.loop(*values)
+        return results[0] if len(results) == 1 else tuple(results)
 
 
-def _checked_shape(parameter: Parameter, tensor: Tensor, sizes: dict[str, Any]) -> tuple[int, ...]:
-    """The shape as the kernel sees it. `sizes` learns the dimensions that it did not have."""
-    shape: tuple[int, ...] = tensor.shape
-    agrees = tensor.is_cpu
-    if parameter.dimensions[0] == "...":
-        leading = shape[: len(shape) + 1 - len(parameter.dimensions)]
-        agrees &= sizes.setdefault("leading", leading) == leading
-        shape = (math.prod(leading), *shape[len(leading) :])
-    for dimension, size in zip(parameter.dimensions, shape, strict=False):
-        agrees &= sizes.setdefault(dimension, int(dimension) if dimension.isdigit() else size) == size
-    if not agrees or len(shape) != len(parameter.dimensions):
-        found = f"{tuple(tensor.shape)} on {tensor.device}"
-        raise RuntimeError(f"{parameter.name} must be ({', '.join(parameter.dimensions)}) on the CPU, not {found}.")
-    return shape
+def _check(parameter: Parameter, tensor: Tensor, shapes: Shapes) -> None:
+    """A loop checks no bounds, so it must never see arrays that disagree."""
+    shapes.check(parameter.name, tensor, parameter.dimensions)
+    loses_fractions = tensor.is_floating_point() and not parameter.dtype.is_floating_point
+    if loses_fractions or not tensor.is_cpu:
+        wanted = f"{parameter.dtype} on the CPU"
+        raise ArgumentError(f"{parameter.name} must be {wanted}, not {tensor.dtype} on {tensor.device}.")
+
+
+def _shape(parameter: Parameter, shapes: Shapes) -> list[int]:
+    sizes = [shapes.sizes[dimension] for dimension in parameter.dimensions.split()]
+    return [*sizes[0], *sizes[1:]] if parameter.dimensions.startswith("...") else sizes
+
+
+def _array(parameter: Parameter, tensor: Tensor, shapes: Shapes) -> NDArray[Any]:
+    """It shares the tensor's memory, unless that has another type or layout than the loop takes."""
+    if tensor.dtype != parameter.dtype:
+        tensor = tensor.to(parameter.dtype)
+    array = tensor.contiguous().numpy()
+    if parameter.dimensions.startswith("..."):
+        leading = shapes.sizes["..."]
+        array = array.reshape(math.prod(leading), *array.shape[len(leading) :])
+    return array.view("uint16") if parameter.dtype == torch.float16 else array  # Numba has no 16-bit floats.

@@ -19,7 +19,7 @@ from torchtts.kernels.lanes import (
     where,
 )
 from torchtts.kernels.maths import HUGE, clamp, exp, log
-from torchtts.kernels.signatures import Floats, Ints, Longs, helper, kernel
+from torchtts.kernels.signatures import RESULT, SCRATCH, Floats, Ints, Longs, helper, kernel
 
 _CACHE_LINE = 16  # Floats.
 _AHEAD = 12  # Rows of a table that are on their way from memory.
@@ -32,26 +32,58 @@ def pattern_distances(
     patterns: Annotated[Ints, "fields units"],
     table: Annotated[Floats, "fields differences"],
     size: int,
-    distances: Annotated[Floats, "... size"],
+    distances: Annotated[Floats, "... size", RESULT],
 ) -> None:
-    bits = table.shape[1] - 1
+    """Unsigned indices spare Numba its test for negative ones."""
+    fields, units = patterns.shape
+    mask = table.shape[1] - 1
     for row in range(len(wanted)):
-        start = clamp(starts[row], patterns.shape[1] - size + 1)
-        for field in range(len(patterns)):
+        start = clamp(starts[row], units - size + 1)
+        for field in range(fields):
             own = wanted[row, field]
-            for place in range(size):
+            for place in range(min(size, units)):
                 so_far = distances[row, place] if field else np.float32(0)
-                difference = (patterns[field, np.uint64(start + place)] ^ own) & bits
+                difference = (patterns[field, np.uint64(start + place)] ^ own) & mask
                 distances[row, place] = so_far + table[field, np.uint64(difference)]
 
 
 @helper
+def _quantise(levels: Floats, costs: Floats, steps: float, limit: float) -> int:
+    """`levels` become whole numbers in the order of `costs`, all below the 0 that lanes hold beyond a row's end.
+
+    Returns the lowest.
+    """
+    lowest = splat(0)
+    for at in range(0, len(levels), WIDTH):
+        level = maximum(minimum(rounded(load(costs, at) * steps), limit), -limit) - (limit + 1)
+        store(levels, at, level)
+        lowest = minimum(lowest, level)
+    return -int(largest(0 - lowest))
+
+
+@helper
 def _count_up_to(levels: Floats, limit: float) -> int:
-    """`limit` is below the 0 that lanes hold beyond the end."""
     found = splat(0)
     for at in range(0, len(levels), WIDTH):
         found += load(levels, at) <= limit
     return int(total(found))
+
+
+@helper
+def _highest_kept(levels: Floats, lowest: int, count: int) -> tuple[int, int]:
+    """The highest of the `count` lowest `levels`, and how many lie below it. Bisection needs few branches."""
+    low = lowest - 1
+    high = -1
+    below = 0
+    while high - low > 1:
+        middle = (low + high) >> 1
+        found = _count_up_to(levels, middle)
+        if found < count:
+            low = middle
+            below = found
+        else:
+            high = middle
+    return high, below
 
 
 @kernel
@@ -60,30 +92,25 @@ def smallest(
     count: int,
     steps: float,
     limit: float,
-    values: Annotated[Floats, "... count"],
-    places: Annotated[Longs, "... count"],
-    levels: Annotated[Floats, "size"],
+    values: Annotated[Floats, "... count", RESULT],
+    places: Annotated[Longs, "... count", RESULT],
+    levels: Annotated[Floats, "size", SCRATCH],
 ) -> None:
-    """Finds the highest level that is kept by bisection, which needs no sorting and few branches."""
     for row in range(len(costs)):
-        lowest = splat(0)
-        for at in range(0, len(levels), WIDTH):
-            level = maximum(minimum(rounded(load(costs, (row, at)) * steps), limit), -limit) - (limit + 1)
-            store(levels, at, level)
-            lowest = minimum(lowest, level)
-        low, high, below = -int(largest(0 - lowest)) - 1, -1, 0
-        while high - low > 1:
-            middle = (low + high) >> 1
-            found = _count_up_to(levels, middle)
-            low, high, below = (middle, high, found) if found < count else (low, middle, below)
-        kept, ties, last_level = 0, count - below, np.float32(high)
+        lowest = _quantise(levels, costs[row], steps, limit)
+        highest, below = _highest_kept(levels, lowest, count)
+        last_level = np.float32(highest)
+        ties_left = count - below
+        kept = 0
         for place in range(len(levels)):
             if kept == count:
                 break
-            values[row, kept], places[row, kept] = costs[row, place], place
-            is_tie = (levels[place] == last_level) & (ties > 0)
+            # Each is written, and the next one writes over it unless it counts. A branch would be mispredicted.
+            values[row, kept] = costs[row, place]
+            places[row, kept] = place
+            is_tie = (levels[place] == last_level) & (ties_left > 0)
             kept += (levels[place] < last_level) | is_tie
-            ties -= is_tie
+            ties_left -= is_tie
 
 
 @kernel
@@ -91,7 +118,7 @@ def table_columns(
     table: Annotated[Floats, "units columns"],
     units: Annotated[Ints, "count"],
     wanted: Annotated[Longs, "wanted"],
-    found: Annotated[Floats, "wanted count"],
+    found: Annotated[Floats, "wanted count", RESULT],
 ) -> None:
     for place in range(len(units)):
         coming = units[clamp(place + _AHEAD, len(units))]
@@ -108,11 +135,11 @@ def mixture_costs(
     units: Annotated[Ints, "... count"],
     slopes: Annotated[Floats, "... experts outputs"],
     constants: Annotated[Floats, "... experts"],
-    costs: Annotated[Floats, "... count"],
-    by_output: Annotated[Floats, "outputs 8"],
-    sums: Annotated[Floats, "count"],
+    costs: Annotated[Floats, "... count", RESULT],
+    by_output: Annotated[Floats, "outputs lanes", SCRATCH],
+    sums: Annotated[Floats, "count", SCRATCH],
 ) -> None:
-    """Each expert has a lane."""
+    """Each expert has a lane. With its term t, the cost is -max(t) - log(sum(exp(t - max(t))))."""
     _, experts, outputs = slopes.shape
     is_expert = counting() < experts
     for row in range(len(units)):
@@ -126,13 +153,17 @@ def mixture_costs(
             for column in range(0, outputs + experts + _CACHE_LINE - 1, _CACHE_LINE):
                 prefetch(table, (coming, column))
             unit = clamp(units[row, place], len(table))
-            even, odd = constant, where(is_expert, load(table, (unit, outputs)), 0)
+            # Two sums at once hide each other's latency.
+            even = constant
+            odd = where(is_expert, load(table, (unit, outputs)), 0)
             for output in range(0, outputs - 1, 2):
                 even += table[unit, output] * load(by_output, (output, 0))
                 odd += table[unit, output + 1] * load(by_output, (output + 1, 0))
             if outputs % 2:
                 even += table[unit, outputs - 1] * load(by_output, (outputs - 1, 0))
-            costs[row, place] = best = largest(even + odd)
-            sums[place] = total(exp(even + odd - best))
+            terms = even + odd
+            best = largest(terms)
+            costs[row, place] = best
+            sums[place] = total(exp(terms - best))
         for at in range(0, len(sums), WIDTH):
             store(costs, (row, at), 0 - load(costs, (row, at)) - log(load(sums, at)))

@@ -1,6 +1,9 @@
 """Eight floats that kernels compute with at once. LLVM maps them to the processor's vector registers.
 
 Lanes take `+ - * /` and comparisons, with each other and with numbers. A comparison gives 1 or 0 in each lane.
+
+Each function here is a Numba intrinsic: it is given the types of its arguments, and returns its signature together with
+a function that writes the instructions.
 """
 
 # mypy: disable-error-code="misc, untyped-decorator"
@@ -13,11 +16,23 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
+from torchtts.kernels.calling import LANES
+
 Lanes = Any
-WIDTH = 8
-_FLOAT, _INT, _LONG = ir.FloatType(), ir.IntType(32), ir.IntType(64)
-_FLOATS, _INTS, _LONGS = (ir.VectorType(element, WIDTH) for element in (_FLOAT, _INT, _LONG))
-_MANTISSA_BITS, _EXPONENT_BIAS = 23, 127
+WIDTH = LANES
+_FLOAT = ir.FloatType()
+_INT = ir.IntType(32)
+_LONG = ir.IntType(64)
+_FLOATS = ir.VectorType(_FLOAT, WIDTH)
+_INTS = ir.VectorType(_INT, WIDTH)
+_LONGS = ir.VectorType(_LONG, WIDTH)
+
+# The layout of a 32-bit float, and of a 16-bit one.
+_MANTISSA_BITS = 23
+_EXPONENT_BIAS = 127
+_HALF_MANTISSA_BITS = 10
+_HALF_EXPONENT_BIAS = 15
+_HALF_IN_A_FLOAT = 0x8FFFE000  # The bits that its sign, exponent and mantissa move to.
 
 
 class _LanesType(types.Type):
@@ -178,9 +193,11 @@ def _locate(context: Any, builder: Any, signature: Any, values: Any) -> tuple[An
     """For an array and an index: the address, whether all lanes lie within the row, and which of them do."""
     kind, index_kind = signature.args[:2]
     array = context.make_array(kind)(context, builder, values[0])
-    given = zip(cgutils.unpack_tuple(builder, values[1]), index_kind, strict=True) if kind.ndim > 1 else None
-    index = [context.cast(builder, value, own, types.int64) for value, own in given or [(values[1], index_kind)]]
-    start, length = index[-1], cgutils.unpack_tuple(builder, array.shape)[-1]
+    parts = cgutils.unpack_tuple(builder, values[1]) if kind.ndim > 1 else [values[1]]
+    part_kinds = index_kind if kind.ndim > 1 else [index_kind]
+    index = [context.cast(builder, part, own, types.int64) for part, own in zip(parts, part_kinds, strict=True)]
+    start = index[-1]
+    length = cgutils.unpack_tuple(builder, array.shape)[-1]
     fits = builder.icmp_signed("<=", start, builder.sub(length, _LONG(WIDTH)))
     is_whole = builder.and_(builder.icmp_signed(">=", start, _LONG(0)), fits)
     places = builder.add(_repeated(builder, start), _LONGS(list(range(WIDTH))))
@@ -214,8 +231,10 @@ def load(_: Any, array: Any, index: Any) -> Any:
 
 def _from_halves(builder: Any, bits: Any) -> Any:
     """Moves the sign, exponent and mantissa of finite numbers into place, as not every processor has an instruction."""
-    moved = builder.and_(builder.shl(builder.sext(bits, _INTS), _INTS([13] * WIDTH)), _INTS([0x8FFFE000] * WIDTH))
-    return builder.fmul(builder.bitcast(moved, _FLOATS), _FLOATS([2.0 ** (_EXPONENT_BIAS - 15)] * WIDTH))
+    shifted = builder.shl(builder.sext(bits, _INTS), _INTS([_MANTISSA_BITS - _HALF_MANTISSA_BITS] * WIDTH))
+    moved = builder.and_(shifted, _INTS([_HALF_IN_A_FLOAT] * WIDTH))
+    rebiasing = 2.0 ** (_EXPONENT_BIAS - _HALF_EXPONENT_BIAS)
+    return builder.fmul(builder.bitcast(moved, _FLOATS), _FLOATS([rebiasing] * WIDTH))
 
 
 @intrinsic
@@ -240,7 +259,9 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         address = builder.bitcast(_locate(context, builder, signature, values)[0], cgutils.voidptr_t)
-        for_reading, keep_close, is_data = _INT(0), _INT(3), _INT(1)
+        for_reading = _INT(0)
+        keep_close = _INT(3)
+        is_data = _INT(1)
         _call(builder, "llvm.prefetch.p0", ir.VoidType(), address, for_reading, keep_close, is_data)
         return context.get_dummy_value()
 

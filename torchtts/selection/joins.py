@@ -8,14 +8,16 @@ from torch import Tensor
 from torch.nn.functional import pad
 
 from torchtts.data.acoustics import EARLY
-from torchtts.data.inventory import EDGE_F0
+from torchtts.data.inventory import EDGE_F0, EDGE_VOICED, Inventory
 from torchtts.data.phone_set import PhoneSet
 from torchtts.data.targets import Targets
 from torchtts.functional import ragged
+from torchtts.functional.joins import EdgeSounds
 
 # How much a join shows in each kind of sound.
 _SONORITY = {"vowel": 1.0, "glide": 1.0, "liquid": 0.9, "nasal": 0.6, "voiced": 0.4, "fricative": 0.2, "stop": 0.1}
 _USUAL_VARIANCE = 0.3  # Of the standardised spectrum under the HME.
+_UNVOICED_F0_SHARE = 0.5  # Across a voiceless sound, a step in F0 matters less.
 
 
 @dataclass(frozen=True)
@@ -42,8 +44,8 @@ class JoinCost:
     def weights(self, targets: Targets) -> Tensor:
         """(batch, half-phones, columns) for the join before each half-phone."""
         phone = targets.phone
-        base = (self.spectrum,) * EDGE_F0 + (self.f0, self.voicing, self.channel)
-        weights = ragged.constant(base, phone.device) * ~_within_pause(phone)[..., None]
+        by_column = (self.spectrum,) * EDGE_F0 + (self.f0, self.voicing, self.channel)
+        weights = torch.where(_within_pause(phone)[..., None], 0.0, ragged.constant(by_column, phone.device))
         if targets.mixture is not None and self.adaptive:
             variance = targets.mixture.variances()[..., EARLY].mean(-1, keepdim=True)
             weights[..., :EDGE_F0] *= (variance / _USUAL_VARIANCE) ** (-self.adaptive / 2)
@@ -53,16 +55,28 @@ class JoinCost:
         """(batch, half-phones) for the join before each half-phone."""
         phone = targets.phone
         sonority = ragged.rows(_sonority(targets.context.phone_set, phone.device), phone)
-        between = torch.arange(phone.shape[1], device=phone.device) % 2 == 0
-        penalty = self.penalty + self.sonorant * sonority * pad(sonority, (1, -1)) + self.boundary * between
-        return penalty * ~_within_pause(phone)
+        sonority_before = pad(sonority, (1, -1))
+        is_between_phones = torch.arange(phone.shape[1], device=phone.device) % 2 == 0
+        penalty = self.penalty + self.sonorant * sonority * sonority_before + self.boundary * is_between_phones
+        return penalty.masked_fill(_within_pause(phone), 0)
+
+
+def edge_sounds(inventory: Inventory) -> EdgeSounds:
+    """What is compared on the two sides of a join. The F0 of an unvoiced sound is drawn towards the median."""
+    scale = [1.0] * inventory.edges.shape[1]
+    scale[EDGE_F0] = _UNVOICED_F0_SHARE
+    return EdgeSounds(inventory.edges, EDGE_VOICED, ragged.constant(tuple(scale), inventory.device))
 
 
 def _within_pause(phone: Tensor) -> Tensor:
+    """(batch, half-phones) whether the join before each lies in silence, where it is free."""
     return (phone == 0) & (pad(phone, (1, -1)) == 0)
 
 
 @lru_cache(maxsize=16)
 def _sonority(phone_set: PhoneSet, device: torch.device) -> Tensor:
-    values = [next((_SONORITY[name] for name in _SONORITY if name in own), 0.0) for own in phone_set.traits.values()]
+    """(phones,) that of the most sonorous kind that each belongs to."""
+    values = []
+    for traits in phone_set.traits.values():
+        values.append(max((_SONORITY.get(trait, 0.0) for trait in traits), default=0.0))
     return torch.tensor(values, device=device)

@@ -3,13 +3,13 @@
 import torch
 from torch import Tensor
 
-from torchtts.data.inventory import EDGE_F0, EDGE_VOICED, Inventory
+from torchtts.data.inventory import Inventory
 from torchtts.data.selection import Selection
 from torchtts.data.targets import Targets
 from torchtts.functional import ragged
 from torchtts.functional.candidates import smallest
-from torchtts.functional.joins import EdgeSounds, Lattice, cheapest_joins
-from torchtts.selection.joins import JoinCost
+from torchtts.functional.joins import Lattice, cheapest_joins
+from torchtts.selection.joins import JoinCost, edge_sounds
 
 
 def best_path(
@@ -32,7 +32,7 @@ def best_path(
     last = ragged.rows(inventory.last, units)
     path, costs_in_place = cheapest_joins(
         Lattice(units, costs, first, last),
-        EdgeSounds(inventory.edges, EDGE_F0, EDGE_VOICED),
+        edge_sounds(inventory),
         join.weights(targets),
         join.penalties(targets) + extra_penalties,
         2 * targets.context.lengths,

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
 
+from torchtts import kernels
 from torchtts._support.threads import serial_threads, thread_count
 from torchtts.data.utterance import RATES
 from torchtts.errors import Error
@@ -148,6 +149,7 @@ def _with_bounded_silence(drafts: Iterator[Draft]) -> Iterator[Draft]:
     return iter(every)
 
 
+@kernels.when_ready()
 def _speak(jobs: list[_Job]) -> list[Speech]:
     synthesizer = jobs[0].synthesizer
     pieces = iter(synthesizer.pieces([draft for job in jobs for draft in job.drafts]))

@@ -8,6 +8,7 @@ from itertools import accumulate, islice
 
 import torch
 
+from torchtts import kernels
 from torchtts._support.threads import in_threads, serially
 from torchtts.data.utterance import Sentence, Utterance
 from torchtts.errors import Error
@@ -98,15 +99,22 @@ class Synthesizer:
         count = 2 * math.ceil(sum(sizes) / self.share / 2) if sum(sizes) > self.share / 2 else 1
         shares = ragged.shares(sizes, count)[::-1]
         groups = [[every[index] for index in share] for share in shares]
-        done = in_threads(self.pieces, groups) if len(groups) > 1 else [self._alone(group) for group in groups]
+        with kernels.enabled(sum(sizes) >= kernels.LONG_TEXT):
+            done = in_threads(self.pieces, groups) if len(groups) > 1 else [self._alone(group) for group in groups]
         pieces = iter(ragged.ungroup(shares, done))
         return [self.speech(list(islice(pieces, len(drafts)))) for drafts in texts]
 
     def stream(self, drafts: Iterator[Draft]) -> Iterator[Speech]:
         """Speak a sentence at a time, reading no further than it must."""
         start = 0
+        letters = 0
         for group in growing_groups(drafts):
-            for piece in self._alone(group):
+            with kernels.enabled(letters >= kernels.LONG_TEXT):
+                pieces = self._alone(group)
+            letters += sum(map(draft_size, group))
+            if letters >= kernels.LONG_TEXT:
+                kernels.load_in_background()  # While this group is being heard.
+            for piece in pieces:
                 yield self.speech([piece], start)
                 start += len(piece.audio)
 

@@ -11,7 +11,6 @@ from torch import Tensor
 
 from torchtts.data.inventory import Inventory
 from torchtts.io.tensors import write_tensors
-from torchtts.kernels import library
 from torchtts.nn.log_linear import LogLinear
 from torchtts.prosody.phrasing import Phrasing
 from torchtts.synthesis.models import VoiceModels
@@ -21,8 +20,6 @@ from torchtts.voice.tables import TABLES, derive_tables, measure_used
 
 
 def load_models(folder: VoiceFolder, device: torch.device) -> VoiceModels:
-    if device.type == "cpu":
-        library.prepare()
     weights, tables = folder.models, _tables(folder)
     with folder.reading(f"cache/{TABLES}"):
         return assemble_models(folder.manifest, folder.audio, weights, tables, device)

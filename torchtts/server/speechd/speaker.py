@@ -11,6 +11,7 @@ from pathlib import Path
 
 from torch import Tensor
 
+from torchtts import kernels
 from torchtts.data.utterance import RATES
 from torchtts.errors import Error, warn
 from torchtts.io.audio import pcm_bytes
@@ -96,7 +97,9 @@ class Speaker:
             warn(str(error))
             drafts = replace(synthesizer, ssml=False, markup="none").read(_without_tags(ssml))
         for draft in drafts:
-            yield synthesizer.speech(synthesizer.pieces([draft]))
+            with kernels.when_ready():
+                pieces = synthesizer.pieces([draft])
+            yield synthesizer.speech(pieces)
 
     def _key_sound(self, key: str, settings: Settings) -> Tensor:
         pitch = settings.pitch + _CAPITAL_PITCH * (settings.capitals == "icon" and key[-1:].isupper())
