@@ -26,11 +26,12 @@ def test_a_cancelled_reply_closes_its_encoder_only_after_the_last_write(monkeypa
         finally:
             steps.append("closed")
 
-    async def rest():
+    async def stretches():
+        yield speech, False
         yield speech, True
 
     async def hang_up():
-        reply = asyncio.ensure_future(anext(formats.as_stream(speech, rest(), "mp3")))
+        reply = asyncio.ensure_future(formats.send_audio(stretches(), "mp3", body=None))
         await asyncio.to_thread(is_writing.wait)
         reply.cancel()
         with pytest.raises(asyncio.CancelledError):

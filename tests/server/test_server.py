@@ -19,26 +19,40 @@ from wyoming.client import AsyncTcpClient
 from wyoming.info import Describe, Info
 from wyoming.tts import Synthesize, SynthesizeChunk, SynthesizeStart, SynthesizeStop, SynthesizeVoice
 
+from benchmarks.hang_ups import hang_up_often, requests
 from tests.helpers import serving
+from tests.server.in_process import served
 from torchtts import Error
 from torchtts.server import batcher as batching
+from torchtts.server import jobs, limits
 from torchtts.server.app import create_app
 
-SHORT, LONG = "Hello there.", "The tide is out. Boats lie on the sand. Gulls walk among them."
+SHORT = "Hello there."
+LONG = "The tide is out. Boats lie on the sand. Gulls walk among them."
 SSML = '<speak>Stir well.<break time="900ms"/><mark name="m"/>Then pour it.</speak>'
 ORIGIN = "http://localhost:3000"
+PROXY = "speech.invalid"
 KEY = {"Authorization": "Bearer secret"}
 
 
 @pytest.fixture(scope="module")
-def ports(voice):
-    with serving("serve", "--wyoming-port", 0, "--api-key", "secret", "--allow-origin", f"{ORIGIN}/") as (_, found):
+def ports(voice, tmp_path_factory):
+    lexicon = tmp_path_factory.mktemp("served") / "lexicon.txt"
+    lexicon.write_text("zorp = hello there\n")
+    options = ["--api-key", "secret", "--allow-origin", f"{ORIGIN}/", "--allow-host", PROXY, "--lexicon", lexicon]
+    with serving("serve", "--wyoming-port", 0, *options) as (_, found):
         yield found
 
 
 @pytest.fixture
 def client(ports):
     with openai.OpenAI(base_url=f"http://127.0.0.1:{ports['http']}/v1", api_key="secret", max_retries=0) as opened:
+        yield opened
+
+
+@pytest.fixture
+def web(ports):
+    with httpx.Client(base_url=f"http://127.0.0.1:{ports['http']}", headers=KEY, timeout=60) as opened:
         yield opened
 
 
@@ -150,10 +164,95 @@ def test_marytts(client, voice):
 
 
 def test_the_marytts_client_of_home_assistant(voice):
-    with serving("serve") as (_, found):
-        for codec in MaryTTS.supported_codecs():
-            reply = MaryTTS("127.0.0.1", found["http"], codec).speak(SHORT)
-            assert_same(soundfile.read(io.BytesIO(reply), dtype="int16")[0].tobytes(), voice.synthesize(SHORT))
+    async def ask():
+        async with served(batching.Batcher({"embedded": voice})) as ports:
+            clients = [MaryTTS("127.0.0.1", ports["http"], codec) for codec in MaryTTS.supported_codecs()]
+            return [await asyncio.to_thread(client.speak, SHORT) for client in clients]
+
+    for reply in asyncio.run(ask()):
+        assert_same(soundfile.read(io.BytesIO(reply), dtype="int16")[0].tobytes(), voice.synthesize(SHORT))
+
+
+@pytest.mark.parametrize("name", ["ac-irina-hsmm", "bits3", "stts_sv_nst-hsmm", "marylux", "DFKI-Spike", "my-own-hsmm"])
+def test_marytts_voice_names_give_the_default(voice, name):
+    assert batching.Batcher({"embedded": voice}).voice(name) is voice
+
+
+def test_the_whole_ranges_of_speeds(web):
+    def openai_size(speed):
+        return len(web.post("/v1/audio/speech", json={"input": LONG, "speed": speed, "response_format": "wav"}).content)
+
+    def mary_size(scale):
+        effect = {"effect_Rate_selected": "on", "effect_Rate_parameters": f"durScale:{scale};"}
+        return len(web.get("/process", params={"INPUT_TEXT": LONG, **effect}).content)
+
+    usual = openai_size(1)
+    assert [openai_size(0.25) / usual, openai_size(4) / usual] == pytest.approx([4, 0.25], rel=0.15)
+    assert mary_size("3.0") / usual == pytest.approx(3, rel=0.15)
+    assert 0.1 <= mary_size("0.1") / usual < 0.16  # Every phone keeps a pitch cycle.
+    assert (mary_size(0), mary_size(50)) == (mary_size("0.1"), mary_size("3."))
+
+
+def test_the_lexicon_is_used(web, ports, voice):
+    assert_same(web.get("/process", params={"INPUT_TEXT": "Zorp."}).content[44:], voice.synthesize(SHORT))
+    assert_same(audio_of(converse(ports, [Synthesize("Zorp.")], "audio-stop")), voice.synthesize(SHORT))
+
+
+@pytest.mark.parametrize(
+    ("headers", "status"),
+    [
+        ({"Host": "elsewhere.invalid"}, 403),
+        ({"Sec-Fetch-Site": "cross-site"}, 403),
+        ({"Origin": "http://localhost:3001"}, 403),
+        ({"Host": PROXY}, 200),
+        ({"Origin": ORIGIN}, 200),
+    ],
+)
+def test_foreign_names_and_sites_are_refused(web, headers, status):
+    reply = web.get("/process", params={"INPUT_TEXT": "No."}, headers=headers)
+    assert reply.status_code == status
+    assert status == 200 or "--allow-host" in reply.json()["error"]["message"]
+
+
+def test_a_long_whole_reply_has_its_times_from_its_start(web, voice):
+    text = f"{LONG} " * 20
+    reply = web.post("/v1/audio/speech/timings", json={"input": text, "response_format": "wav"}).json()
+    expected = voice.synthesize(text)
+    assert_same(base64.b64decode(reply["audio"])[44:], expected)
+    assert reply["duration"] == expected.duration and reply["marks"] == []
+    assert [word["end"] for word in reply["words"]] == pytest.approx([word.end for word in expected.words], abs=1e-3)
+
+
+def test_hours_of_speech_are_refused_where_they_cannot_be_streamed(web):
+    reply = web.post("/v1/audio/speech/timings", json={"input": "7 " * 9000, "speed": 0.25})
+    assert reply.status_code == 400 and "hours" in reply.json()["error"]["message"]
+
+
+def test_slow_speech_is_cut_into_stretches_as_short_as_any(voice):
+    drafts = batching._read(voice.synthesizer(), f"{LONG} " * 30, 0.25)
+    lengths = [sum(map(limits.estimated_seconds, group)) for group, _ in limits.stretches_of(drafts)]
+    assert len(lengths) > 10 and max(lengths) < 45
+
+
+@pytest.mark.parametrize("kind", ["aac", "mp3", "opus", "flac"])
+def test_a_text_with_nothing_to_say_gives_a_file_that_opens(web, kind):
+    data = web.post("/v1/audio/speech", json={"input": ";; --", "response_format": kind}).content
+    with av.open(io.BytesIO(data)) as file:
+        assert sum(frame.samples / frame.sample_rate for frame in file.decode(audio=0)) < 0.2
+
+
+def test_hang_ups_at_random_moments_on_every_route_and_format(web, ports, voice):
+    asyncio.run(hang_up_often(ports, 2 * len(requests("")), seed=0, key="secret"))
+    assert_idle(web)
+    assert_same(web.get("/process", params={"INPUT_TEXT": SHORT}).content[44:], voice.synthesize(SHORT))
+
+
+def assert_idle(web):
+    for _ in range(100):
+        if not (active := web.get("/health").json()["active"]):
+            break
+        time.sleep(0.1)
+    assert not active
 
 
 def test_the_key_guards_all_but_health(client):
@@ -163,18 +262,14 @@ def test_the_key_guards_all_but_health(client):
     assert httpx.get(str(client.base_url.join("/health"))).json()["status"] == "ok"
 
 
-def test_a_client_that_hangs_up_frees_its_place(client):
+def test_a_client_that_hangs_up_frees_its_place(client, web):
     with client.audio.speech.with_streaming_response.create(
         model="tts-1", voice="alloy", input=f"{LONG} " * 300, response_format="pcm"
     ) as reply:
         chunks = reply.iter_bytes()  # Dropping it would hang up.
         next(chunks)
         assert httpx.get(str(client.base_url.join("/health"))).json()["active"] == 1
-    for _ in range(100):
-        if not (active := httpx.get(str(client.base_url.join("/health"))).json()["active"]):
-            break
-        time.sleep(0.1)
-    assert not active
+    assert_idle(web)
 
 
 def test_requests_that_arrive_together_share_a_batch_and_the_rest_are_refused(voice, monkeypatch):
@@ -191,7 +286,7 @@ def test_requests_that_arrive_together_share_a_batch_and_the_rest_are_refused(vo
         )
 
     _, foreign, fast, _, late = asyncio.run(together())
-    assert batcher.batches == 1 and type(foreign) is Error and type(late) is batching.Busy and batcher.active == 0
+    assert batcher.queue.batches == 1 and type(foreign) is Error and type(late) is batching.Busy and batcher.active == 0
     assert len(fast) == len(voice.synthesize("No.", rate=2).audio)
 
 
@@ -238,8 +333,8 @@ def test_wyoming_takes_ssml_whole_and_streamed(ports, voice):
 
 
 def test_clients_that_ask_again_one_after_another_still_share_a_batch(voice, monkeypatch):
-    monkeypatch.setattr(batching, "_TURNAROUND", 0.5)
-    monkeypatch.setattr(batching, "thread_count", lambda: 1)
+    monkeypatch.setattr(jobs, "_TURNAROUND", 0.5)
+    monkeypatch.setattr(jobs, "thread_count", lambda: 1)
     batcher = batching.Batcher({"voice": voice})
 
     async def client(delay):
@@ -251,4 +346,4 @@ def test_clients_that_ask_again_one_after_another_still_share_a_batch(voice, mon
         await asyncio.gather(*(client(0.02 * number) for number in range(4)))
 
     asyncio.run(clients())
-    assert batcher.batches == 2
+    assert batcher.queue.batches == 2

@@ -1,28 +1,36 @@
 """All that is served over HTTP."""
 
-import re
 from collections.abc import Sequence
 
 from fastapi import FastAPI
 from starlette.middleware.cors import CORSMiddleware
+from starlette.responses import Response
 
-from torchtts.errors import Error
 from torchtts.server import openai_api
 from torchtts.server.batcher import Batcher
+from torchtts.server.guard import LocalGuard, checked_host, checked_origin
 from torchtts.server.mary_api import mary_routes
+from torchtts.server.refusals import refusal
 
 
-def create_app(batcher: Batcher, api_key: str | None = None, origins: Sequence[str] = ()) -> FastAPI:
-    """`origins` are those whose pages may read the replies."""
+def create_app(
+    batcher: Batcher, api_key: str | None = None, origins: Sequence[str] = (), hosts: Sequence[str] | None = None
+) -> FastAPI:
+    """`origins` are those whose pages may call it.
+
+    With a list of `hosts`, even an empty one, it answers only to those names and this computer's, and refuses the pages
+    of all other sites.
+    """
     app = openai_api.create_app(batcher, api_key)
     app.include_router(mary_routes(batcher))
-    if origins:  # Added last, it comes first: a browser asks for leave without the key.
-        allowed = [_origin(origin) for origin in origins]
-        app.add_middleware(CORSMiddleware, allow_origins=allowed, allow_methods=["GET", "POST"], allow_headers=["*"])
+    origins = [checked_origin(origin) for origin in origins]
+    # What is added last comes first. A browser asks for leave without the key.
+    if origins:
+        app.add_middleware(CORSMiddleware, allow_origins=origins, allow_methods=["GET", "POST"], allow_headers=["*"])
+    if hosts is not None:
+        app.add_middleware(LocalGuard, refusal=_forbidden, hosts=list(map(checked_host, hosts)), origins=origins)
     return app
 
 
-def _origin(given: str) -> str:
-    if not re.fullmatch(r"\*|[\w+.-]+://[^/\s]+/?", given):
-        raise Error(f'"{given}" is not an origin. Write it as http://localhost:3000, with no path, or as *.')
-    return given.lower().rstrip("/")
+def _forbidden(reason: str) -> Response:
+    return refusal(403, f"{reason} To allow a name or a site, start it with --allow-host or --allow-origin.")

@@ -1,23 +1,26 @@
 """The routes of MaryTTS that its clients use to get speech."""
 
-import io
 import re
 from collections.abc import Mapping
+from functools import partial
 from urllib.parse import parse_qsl
 
-import soundfile
 from fastapi import APIRouter, Request
 from fastapi.responses import PlainTextResponse, Response
 
 from torchtts import __version__
 from torchtts.errors import Error
-from torchtts.io.audio import pcm
-from torchtts.server.batcher import Batcher, whole
-from torchtts.server.openai_api import LARGEST_BODY
+from torchtts.server.batcher import Batcher
+from torchtts.server.formats import send_audio
+from torchtts.server.limits import LARGEST_BODY
+from torchtts.server.replies import Reply
 from torchtts.server.web import limited_body
 from torchtts.voice.voice import Voice
 
-_CONTAINERS = {"WAVE": ("WAV", "audio/x-wav"), "AIFF": ("AIFF", "audio/x-aiff"), "AU": ("AU", "audio/basic")}
+_CONTAINERS = {"WAVE": ("wav", "audio/x-wav"), "AIFF": ("aiff", "audio/x-aiff"), "AU": ("au", "audio/basic")}
+_DURATION_SCALE = re.compile(r"durScale\s*[:=]\s*(\d{1,9}(?:\.\d*)?|\.\d+)")
+_LEAST_SCALE = 0.1  # MaryTTS holds the factor on duration to these.
+_MOST_SCALE = 3.0
 
 
 def mary_routes(batcher: Batcher) -> APIRouter:
@@ -30,7 +33,8 @@ def mary_routes(batcher: Batcher) -> APIRouter:
 
     @routes.get("/locales")
     async def locales() -> str:
-        return "".join(f"{locale}\n" for locale in dict.fromkeys(map(_locale, batcher.voices.values())))
+        distinct = dict.fromkeys(_locale(voice) for voice in batcher.voices.values())
+        return "".join(f"{locale}\n" for locale in distinct)
 
     @routes.get("/voices")
     async def voices() -> str:
@@ -44,17 +48,18 @@ def mary_routes(batcher: Batcher) -> APIRouter:
     @routes.post("/process")
     async def process(request: Request) -> Response:
         """Some clients post a form without saying that it is one, so any body is read as a form."""
-        form = parse_qsl((await limited_body(request, LARGEST_BODY)).decode("utf-8", "replace"), keep_blank_values=True)
+        body = await limited_body(request, LARGEST_BODY)
+        form = parse_qsl(body.decode("utf-8", "replace"), keep_blank_values=True)
         asked = {**request.query_params, **dict(form)}
         if "INPUT_TEXT" not in asked:
             raise Error("INPUT_TEXT is missing. Give it in the address, or in a URL-encoded form.")
         _choice(asked, "OUTPUT_TYPE", "AUDIO")
         is_ssml = _choice(asked, "INPUT_TYPE", "TEXT", "SSML") == "SSML"
-        container, media_type = _CONTAINERS[_choice(asked, "AUDIO", *_CONTAINERS)]
-        voice = batcher.voice(names.get(name := asked.get("VOICE", ""), name), asked.get("LOCALE"))
-        speech = await whole(batcher.speak(voice, asked["INPUT_TEXT"], _rate(asked), ssml=is_ssml))
-        soundfile.write(file := io.BytesIO(), pcm(speech.audio), speech.sample_rate, "PCM_16", format=container)
-        return Response(file.getvalue(), media_type=media_type)
+        kind, media_type = _CONTAINERS[_choice(asked, "AUDIO", *_CONTAINERS)]
+        name = asked.get("VOICE", "")
+        voice = batcher.voice(names.get(name, name), asked.get("LOCALE"))
+        stretches = batcher.speak(voice, asked["INPUT_TEXT"], _rate(asked), ssml=is_ssml, is_whole=True)
+        return Reply(partial(send_audio, stretches, kind, is_whole=True), media_type)
 
     return routes
 
@@ -74,5 +79,7 @@ def _choice(asked: Mapping[str, str], name: str, *choices: str) -> str:
 
 def _rate(asked: Mapping[str, str]) -> float:
     """The effect Rate gives a factor on duration."""
-    scale = re.search(r"durScale\s*[:=]\s*(\d{0,3}\.?\d{1,9})", asked.get("effect_Rate_parameters", ""))
-    return 1 / max(float(scale[1]), 0.01) if scale and asked.get("effect_Rate_selected") == "on" else 1.0
+    scale = _DURATION_SCALE.search(asked.get("effect_Rate_parameters", ""))
+    if not scale or asked.get("effect_Rate_selected") != "on":
+        return 1.0
+    return 1 / min(max(float(scale[1]), _LEAST_SCALE), _MOST_SCALE)

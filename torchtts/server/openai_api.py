@@ -1,27 +1,25 @@
 """OpenAI's speech API, with the lists that Open WebUI reads and a route for timings."""
 
-import base64
-import json
 import re
 import time
-from collections.abc import AsyncGenerator, AsyncIterator
-from contextlib import aclosing
+from functools import partial
 from typing import Literal
 
 from fastapi import FastAPI, HTTPException, Request
-from fastapi.responses import JSONResponse, Response, StreamingResponse
+from fastapi.responses import Response
 from pydantic import BaseModel, Field
 
 from torchtts.data.utterance import RATES
 from torchtts.io.audio import holdable_rate
-from torchtts.io.timings import timings_to_json
-from torchtts.server.batcher import LONGEST_TEXT, Batcher, Stretches, whole
-from torchtts.server.formats import MEDIA_TYPES, as_file, as_stream
+from torchtts.server.batcher import Batcher, Stretches
+from torchtts.server.formats import MEDIA_TYPES, send_audio
+from torchtts.server.json_audio import send_events, send_timed
+from torchtts.server.limits import LARGEST_BODY, LONGEST_TEXT, SPEEDS
 from torchtts.server.refusals import RequireKey, refuse_on_errors
+from torchtts.server.replies import Reply
 from torchtts.server.web import limited_body
 
-LARGEST_BODY = 16 * LONGEST_TEXT  # Bytes. An escaped character takes up to twelve.
-_FIXED_RATES = {"pcm": 24_000, "opus": 24_000}
+_FIXED_RATES = {"pcm": 24_000, "opus": 24_000}  # Hz, as OpenAI gives them.
 _STARTS_AS_SSML = re.compile(r"\s*(<\?xml[^>]*>\s*)?<speak[\s>]")
 
 
@@ -32,7 +30,7 @@ class SpeechRequest(BaseModel):
     model: str = ""
     voice: str | dict[str, str] | None = None
     response_format: Literal["mp3", "opus", "aac", "flac", "wav", "pcm"] = "mp3"
-    speed: float = Field(1.0, ge=RATES[0], le=RATES[1])
+    speed: float = Field(1.0, ge=SPEEDS[0], le=RATES[1])
     stream_format: Literal["audio", "sse"] = "audio"
     ssml: bool | None = None
 
@@ -51,34 +49,26 @@ def _add_speech_routes(app: FastAPI, batcher: Batcher) -> None:
     @app.post("/v1/audio/speech")
     async def speech(request: Request) -> Response:
         asked = SpeechRequest.model_validate_json(await limited_body(request, LARGEST_BODY))
-        kind, stretches = asked.response_format, _spoken(asked, batcher)
-        first, is_last = await anext(stretches)  # Until this is there, an error can still have its own status.
-        if is_last:
-            await stretches.aclose()
-            data = await as_file(first, kind)
-            if asked.stream_format == "audio":
-                return Response(data, media_type=MEDIA_TYPES[kind])
-        chunks = _only(data) if is_last else as_stream(first, stretches, kind)
+        kind = asked.response_format
+        is_whole = kind == "flac"  # Its header holds its length.
+        send = partial(send_audio, _spoken(asked, batcher, is_whole=is_whole), kind, is_whole=is_whole)
         if asked.stream_format == "sse":
-            return StreamingResponse(_events(chunks, len(asked.input)), media_type="text/event-stream")
-        return StreamingResponse(chunks, media_type=MEDIA_TYPES[kind])
+            return Reply(partial(send_events, send, len(asked.input)), "text/event-stream")
+        return Reply(send, MEDIA_TYPES[kind])
 
     @app.post("/v1/audio/speech/timings")
     async def timings(request: Request) -> Response:
         asked = SpeechRequest.model_validate_json(await limited_body(request, LARGEST_BODY))
-        spoken = await whole(_spoken(asked, batcher))
-        audio = base64.b64encode(await as_file(spoken, asked.response_format)).decode()
-        about = {"format": asked.response_format, "sample_rate": spoken.sample_rate, "duration": spoken.duration}
-        return JSONResponse({"audio": audio, **about, **timings_to_json(spoken.words, spoken.phones, spoken.marks)})
+        stretches = _spoken(asked, batcher, is_whole=True)
+        return Reply(partial(send_timed, stretches, asked.response_format), "application/json")
 
 
 def _add_lists(app: FastAPI, batcher: Batcher) -> None:
     started = int(time.time())
-    models = {
-        method: {"id": method, "name": method, "object": "model", "created": started, "owned_by": "torchtts"}
-        for voice in batcher.voices.values()
-        for method in voice.methods
-    }
+    models: dict[str, dict[str, object]] = {}
+    for voice in batcher.voices.values():
+        for name in voice.methods:
+            models[name] = {"id": name, "name": name, "object": "model", "created": started, "owned_by": "torchtts"}
 
     @app.get("/health")
     async def health() -> dict[str, object]:
@@ -113,27 +103,10 @@ def _add_lists(app: FastAPI, batcher: Batcher) -> None:
         return models[name]
 
 
-def _spoken(asked: SpeechRequest, batcher: Batcher) -> Stretches:
+def _spoken(asked: SpeechRequest, batcher: Batcher, *, is_whole: bool) -> Stretches:
     voice = batcher.voice(asked.voice.get("id") if isinstance(asked.voice, dict) else asked.voice)
-    kind, method = asked.response_format, asked.model if asked.model in voice.methods else "hybrid"
+    kind = asked.response_format
+    method = asked.model if asked.model in voice.methods else "hybrid"
     sample_rate = _FIXED_RATES.get(kind) or holdable_rate(f".{kind}", voice.sample_rate)
     is_ssml = bool(_STARTS_AS_SSML.match(asked.input)) if asked.ssml is None else asked.ssml
-    return batcher.speak(voice, asked.input, asked.speed, sample_rate, method, ssml=is_ssml)
-
-
-async def _only(data: bytes) -> AsyncGenerator[bytes]:
-    yield data
-
-
-async def _events(chunks: AsyncGenerator[bytes], characters: int) -> AsyncIterator[str]:
-    """There are no tokens here, so the usage counts the input's characters, and nothing for the output."""
-    async with aclosing(chunks):
-        async for chunk in chunks:
-            if chunk:
-                yield _event("speech.audio.delta", audio=base64.b64encode(chunk).decode())
-    usage = {"input_tokens": characters, "output_tokens": 0, "total_tokens": characters}
-    yield _event("speech.audio.done", usage=usage)
-
-
-def _event(kind: str, **fields: object) -> str:
-    return f"data: {json.dumps({'type': kind, **fields})}\n\n"
+    return batcher.speak(voice, asked.input, asked.speed, sample_rate, method, ssml=is_ssml, is_whole=is_whole)

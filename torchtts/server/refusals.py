@@ -14,13 +14,19 @@ from torchtts.errors import Error
 from torchtts.server.batcher import Busy
 from torchtts.server.web import TooLarge
 
+_TYPES = {429: "rate_limit_error", 500: "server_error"}
+_CODES = {401: "invalid_api_key", 429: "rate_limit_exceeded"}
+
 
 def refusal(
     status: int, message: str, param: str | None = None, headers: Mapping[str, str] | None = None
 ) -> JSONResponse:
-    code = {401: "invalid_api_key", 429: "rate_limit_exceeded"}.get(status)
-    kind = "server_error" if status >= 500 else "rate_limit_error" if status == 429 else "invalid_request_error"
-    error = {"message": message.encode("utf-8", "replace").decode(), "type": kind, "param": param, "code": code}
+    error = {
+        "message": message.encode("utf-8", "replace").decode(),  # It may quote half of a surrogate pair.
+        "type": _TYPES.get(status, "invalid_request_error"),
+        "param": param,
+        "code": _CODES.get(status),
+    }
     return JSONResponse({"error": error}, status, headers)
 
 
@@ -51,7 +57,8 @@ class RequireKey:
     """Middleware that asks for a bearer token on every route but /health."""
 
     def __init__(self, app: ASGIApp, key: str) -> None:
-        self._app, self._expected = app, f"Bearer {key}".encode()
+        self._app = app
+        self._expected = f"Bearer {key}".encode()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         is_open = scope["type"] != "http" or scope["path"] == "/health"

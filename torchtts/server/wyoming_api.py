@@ -1,107 +1,154 @@
 """The Wyoming protocol, for Home Assistant."""
 
 import asyncio
-from contextlib import aclosing, suppress
+from contextlib import aclosing, closing, suppress
+from typing import NamedTuple
 
 from wyoming.audio import AudioChunk, AudioStart, AudioStop
 from wyoming.error import Error as ErrorEvent
-from wyoming.event import Event, async_read_event, async_write_event
+from wyoming.event import Event, Eventable, async_read_event, async_write_event
 from wyoming.info import Attribution, Describe, Info, TtsProgram, TtsVoice
 from wyoming.tts import Synthesize, SynthesizeChunk, SynthesizeStart, SynthesizeStop, SynthesizeStopped, SynthesizeVoice
 
 from torchtts import __version__
 from torchtts.errors import Error
 from torchtts.io.audio import pcm_bytes
-from torchtts.server.batcher import LONGEST_TEXT, Batcher
-from torchtts.text.reading import settled_length
+from torchtts.server.batcher import Batcher
+from torchtts.server.limits import LARGEST_BODY, check_text
+from torchtts.text.splitter import Passage, SentenceSplitter
 from torchtts.voice.voice import Voice
 
-_CHUNK = 4096  # Bytes.
+_CHUNK = 4096  # Bytes of samples in one event.
+_SAMPLE_BYTES = 2
+_CHANNELS = 1
+_MALFORMED = (
+    LookupError,
+    TypeError,
+    AttributeError,
+    RecursionError,
+)  # What the package wyoming raises for such events.
 
 
 class _LimitedReader(asyncio.StreamReader):
     """An event states its own length, which must not be believed without limit."""
 
     async def readexactly(self, n: int) -> bytes:
-        if n > 16 * LONGEST_TEXT:
+        if n > LARGEST_BODY:
             raise Error(f"An event of {n} bytes is too large.")
         return await super().readexactly(n)
 
 
+class _WholeDocument:
+    """Stands in for the sentence splitter where the text is SSML, which can be read only once it has ended."""
+
+    def __init__(self) -> None:
+        self._text = ""
+
+    def feed(self, piece: str) -> list[Passage]:
+        self._text += piece
+        check_text(self._text)
+        return []
+
+    def finish(self) -> list[Passage]:
+        return [Passage(self._text, 0)]
+
+
+class _TextStream(NamedTuple):
+    voice: Voice
+    is_ssml: bool
+    splitter: SentenceSplitter | _WholeDocument
+
+
 class Connection:
     def __init__(self, batcher: Batcher, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-        self._batcher, self._reader, self._writer = batcher, reader, writer
-        self._streaming: Voice | None = None
-        self._pending, self._is_ssml = "", False
+        self._batcher = batcher
+        self._reader = reader
+        self._writer = writer
+        self._stream: _TextStream | None = None
 
     async def run(self) -> None:
-        with suppress(ConnectionError, asyncio.IncompleteReadError):
+        with closing(self._writer), suppress(OSError, asyncio.IncompleteReadError):
             try:
                 while event := await async_read_event(self._reader):
                     await self._handle(event)
-            except (Error, LookupError, TypeError, AttributeError) as error:
-                await self._send(
-                    ErrorEvent(str(error) if isinstance(error, Error) else f"Malformed event: {error!r}").event()
-                )
-        self._writer.close()
+            except Error as error:
+                await self._send(ErrorEvent(str(error).encode("utf-8", "replace").decode()))
+            except _MALFORMED as error:
+                await self._send(ErrorEvent(f"Malformed event: {error!r}"))
 
     async def _handle(self, event: Event) -> None:
         if Describe.is_type(event.type):
-            await self._send(describe(self._batcher).event())
-        elif Synthesize.is_type(event.type) and not self._streaming:  # A stream repeats its text for older servers.
-            whole = Synthesize.from_event(event)
-            self._is_ssml = whole.text_format == "ssml"
-            await self._speak(self._voice(whole.voice), whole.text, opening=True)
-            await self._send(AudioStop().event())
+            await self._send(describe(self._batcher))
         elif SynthesizeStart.is_type(event.type):
-            start = SynthesizeStart.from_event(event)
-            self._streaming, self._pending, self._is_ssml = self._voice(start.voice), "", start.text_format == "ssml"
-            await self._speak(self._streaming, "", opening=True)
-        elif SynthesizeChunk.is_type(event.type) and self._streaming:
-            self._pending += SynthesizeChunk.from_event(event).text
-            ready = self._ready_length(self._streaming)
-            text, self._pending = self._pending[:ready], self._pending[ready:]
-            if text:
-                await self._speak(self._streaming, text)
-        elif SynthesizeStop.is_type(event.type) and self._streaming:
-            await self._speak(self._streaming, self._pending)
-            await self._send(AudioStop().event())
-            await self._send(SynthesizeStopped().event())
-            self._streaming = None
+            await self._start_stream(SynthesizeStart.from_event(event))
+        elif self._stream:  # A stream also sends its whole text, for older servers. That is ignored.
+            await self._continue_stream(self._stream, event)
+        elif Synthesize.is_type(event.type):
+            asked = Synthesize.from_event(event)
+            await self._speak(self._voice(asked.voice), asked.text, asked.text_format == "ssml", starts_audio=True)
+            await self._send(AudioStop())
+
+    async def _start_stream(self, start: SynthesizeStart) -> None:
+        voice = self._voice(start.voice)
+        if start.text_format == "ssml":
+            self._stream = _TextStream(voice, True, _WholeDocument())
+        else:
+            splitter = SentenceSplitter(voice.frontend.language, self._batcher.lexicons[voice])
+            self._stream = _TextStream(voice, False, splitter)
+        await self._send(AudioStart(voice.sample_rate, _SAMPLE_BYTES, _CHANNELS))
+
+    async def _continue_stream(self, stream: _TextStream, event: Event) -> None:
+        if SynthesizeChunk.is_type(event.type):
+            piece = SynthesizeChunk.from_event(event).text
+            check_text(piece)
+            for passage in stream.splitter.feed(piece):
+                await self._speak(stream.voice, passage, stream.is_ssml)
+        elif SynthesizeStop.is_type(event.type):
+            for passage in stream.splitter.finish():
+                await self._speak(stream.voice, passage, stream.is_ssml)
+            await self._send(AudioStop())
+            await self._send(SynthesizeStopped())
+            self._stream = None
 
     def _voice(self, wanted: SynthesizeVoice | None) -> Voice:
         return self._batcher.voice(wanted.name, wanted.language) if wanted else self._batcher.voice(None)
 
-    def _ready_length(self, voice: Voice) -> int:
-        """SSML is one document, so it waits for its end. A text past the limit is handed on, to be refused."""
-        if len(self._pending) > LONGEST_TEXT:
-            return len(self._pending)
-        return 0 if self._is_ssml else settled_length(self._pending, voice.frontend.language)
-
-    async def _speak(self, voice: Voice, text: str, *, opening: bool = False) -> None:
-        async with aclosing(self._batcher.speak(voice, text, ssml=self._is_ssml)) as stretches:
+    async def _speak(self, voice: Voice, text: str | Passage, is_ssml: bool, *, starts_audio: bool = False) -> None:
+        async with aclosing(self._batcher.speak(voice, text, ssml=is_ssml)) as stretches:
             async for speech, _ in stretches:
-                if opening:
-                    await self._send(AudioStart(voice.sample_rate, 2, 1).event())
-                    opening = False
-                data = pcm_bytes(speech.audio)
-                for start in range(0, len(data), _CHUNK):
-                    await self._send(AudioChunk(voice.sample_rate, 2, 1, data[start : start + _CHUNK]).event())
+                if starts_audio:  # Only now, so that a text that is refused starts none.
+                    await self._send(AudioStart(voice.sample_rate, _SAMPLE_BYTES, _CHANNELS))
+                    starts_audio = False
+                samples = pcm_bytes(speech.audio)
+                for start in range(0, len(samples), _CHUNK):
+                    chunk = samples[start : start + _CHUNK]
+                    await self._send(AudioChunk(voice.sample_rate, _SAMPLE_BYTES, _CHANNELS, chunk))
 
-    async def _send(self, event: Event) -> None:
+    async def _send(self, message: Eventable) -> None:
+        """Raises `ConnectionError` once the client has gone, which ends its work."""
         if self._writer.is_closing():
             raise ConnectionResetError
-        await async_write_event(event, self._writer)
+        await async_write_event(message.event(), self._writer)
 
 
 def describe(batcher: Batcher) -> Info:
-    maker, release = Attribution("torchtts", ""), __version__
-    voices = [
-        TtsVoice(name, maker, True, voice.folder.manifest.about.get("speaker", name), None, _languages(voice))
-        for name, voice in batcher.voices.items()
-    ]
-    summary = "Unit-selection speech"
-    return Info(tts=[TtsProgram("torchtts", maker, True, summary, release, voices, supports_synthesize_streaming=True)])
+    maker = Attribution(name="torchtts", url="")
+    voices = []
+    for name, voice in batcher.voices.items():
+        speaker = voice.folder.manifest.about.get("speaker", name)
+        voices.append(
+            TtsVoice(name, maker, installed=True, description=speaker, version=None, languages=_languages(voice))
+        )
+    program = TtsProgram(
+        name="torchtts",
+        attribution=maker,
+        installed=True,
+        description="Unit-selection speech",
+        version=__version__,
+        voices=voices,
+        supports_synthesize_streaming=True,
+    )
+    return Info(tts=[program])
 
 
 def _languages(voice: Voice) -> list[str]:

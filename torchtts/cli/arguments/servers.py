@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from torchtts.cli.arguments.common import Commands, add_command, add_device, add_download
+from torchtts.cli.arguments.common import Commands, add_command, add_device, add_download, add_lexicon
 
 
 def add_commands(commands: Commands) -> None:
@@ -15,6 +15,13 @@ def add_commands(commands: Commands) -> None:
     command.add_argument(
         "--allow-origin", action="append", metavar="ORIGIN", help="let pages of this origin, or of any with *, call it"
     )
+    command.add_argument(
+        "--allow-host", action="append", metavar="NAME", help="also answer to this name, such as a proxy's, or to *"
+    )
+    command.add_argument(
+        "--timeout", type=float, default=30.0, metavar="SECONDS", help="drop a client that reads nothing for so long"
+    )
+    add_lexicon(command)
     add_device(command)
     add_download(command)
 
