@@ -31,7 +31,7 @@ def check_output(output: Path, corpus: Corpus) -> None:
     holds_something = output.exists() and (output.is_file() or any(output.iterdir()))
     if holds_something and not _is_voice(output):
         raise Error(f"{output} exists and is not a voice, so it is left alone. Choose a new or empty folder.")
-    root = corpus.root.resolve()
+    root = corpus.source.resolve()
     if corpus.conditioned and output == root:  # A voice is being rebuilt from itself.
         return
     is_in_own_folder = any((parent / MARKER).exists() for parent in output.parents)  # As in the studio.

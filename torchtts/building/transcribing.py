@@ -164,7 +164,7 @@ def _tell_outcome(search: Search) -> None:
 
 
 def _nothing_found(corpus: Corpus, how: Transcription) -> Error:
-    root = corpus.archive or corpus.root
+    root = corpus.source
     problem = f"No speech in {root} could be transcribed. If it is not English, give --language."
     if not how.whisper:
         problem = f"Nothing that is said in {root} was found in {how.book}. Check the book and --language."

@@ -1,74 +1,85 @@
 """The lines of a batch."""
 
 import re
+import sys
 import unicodedata
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass, field
 
 from torchtts._support.progress import tell
 from torchtts.errors import Error
-from torchtts.io.files import lines
-from torchtts.io.lists import read_rows, with_header
-from torchtts.io.tables import Table, filled_lines, find_separator, is_json, json_table, split_table
+from torchtts.io.lists import Row, Table, read_rows, read_table
 
 _LONGEST_NAME = 240  # Bytes; file systems allow 255.
+_MOST_NOTES = 20
+_NOT_IN_A_NAME = re.compile(r"[\\:\x00-\x1f]")
+_NOT_ON_WINDOWS = re.compile(r'[<>"|?*]|^(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$)', re.IGNORECASE)
 
 
-class Line(NamedTuple):
+@dataclass(frozen=True)
+class Line:
+    """`delivery` has its own rate, pitch and seed as they are written, where it gives them."""
+
     number: int
     id: str
     text: str
+    delivery: dict[str, str] = field(default_factory=dict)
 
 
-def read_batch(text: str, name: str, columns: Sequence[str] | None = None) -> list[Line]:
-    """A list of ids and texts, or plain lines named by their number. Ids that would collide or escape are refused."""
-    found: dict[str, Line] = {}
-    for line in _lines(text, name, columns):
-        parts = line.id.split("/")
-        is_file_name = all(part not in ("", ".", "..") and len(part.encode()) <= _LONGEST_NAME for part in parts)
+def read_batch(text: str, name: str, columns: Sequence[str] | None = None, suffix: str = ".wav") -> list[Line]:
+    """A list of ids and texts, or plain lines named by their number. Ids that would collide or escape are refused.
+
+    An id loses a final `.wav`, or the `suffix` that its file will have.
+    """
+    table = read_table(text, name, is_list=bool(columns))
+    rows, notes = read_rows(table, name, columns)
+    _tell_some([*_skipped(table, name), *notes, *_without_ids(table, rows, name)])
+    if not rows:
+        raise Error(f"{name} has no lines to speak. Write a text, or id|text, on each line.")
+    lines = [_line(row, name, suffix) for row in rows]
+    _check_ids(lines, name)
+    return lines
+
+
+def _skipped(table: Table, name: str) -> list[str]:
+    return [f'{name}, line {record.line}: skipped "{record.excerpt}", as {kind}.' for record, kind in table.skipped]
+
+
+def _without_ids(table: Table, rows: list[Row], name: str) -> list[str]:
+    """Only among `id|text` are plain lines usual."""
+    if table.width < 2 or (table.separator == "|" and not table.header):
+        return []
+    plain = [row for row in rows if row.id is None and not row.problem]
+    return [f"{name}, line {row.line}: it has only one cell, which is spoken and named {row.line}." for row in plain]
+
+
+def _tell_some(notes: list[str]) -> None:
+    for note in notes[:_MOST_NOTES]:
+        tell(note)
+    if len(notes) > _MOST_NOTES:
+        tell(f"There are {len(notes) - _MOST_NOTES} more such lines. The last note is: {notes[-1]}")
+
+
+def _line(row: Row, name: str, suffix: str) -> Line:
+    if row.problem:
+        raise Error(f"{name}, line {row.line}: {row.problem}")
+    bare_id = re.sub(rf"(?:\.wav|{re.escape(suffix)})$", "", row.id or "", flags=re.IGNORECASE)
+    return Line(row.line, bare_id or str(row.line), row.text, row.delivery)
+
+
+def _check_ids(lines: list[Line], name: str) -> None:
+    taken: dict[str, Line] = {}
+    for line in lines:
         where = f"{name}, line {line.number}"
-        if not is_file_name or re.search(r"[\\:\x00-\x1f]", line.id):
+        if not all(map(_is_file_name, line.id.split("/"))):
             raise Error(f'{where}: the id "{line.id[:60]}" names no file in the output folder. Use a plain name.')
-        # Some file systems ignore case.
-        earlier = found.setdefault(unicodedata.normalize("NFC", line.id).casefold(), line)
+        folded = unicodedata.normalize("NFC", line.id).casefold()  # As some file systems compare names.
+        earlier = taken.setdefault(folded, line)
         if earlier is not line:
             raise Error(f'{where}: the id "{line.id}" is a duplicate of line {earlier.number}. Rename one.')
-    return list(found.values())
 
 
-def _lines(text: str, name: str, columns: Sequence[str] | None) -> list[Line]:
-    table = _table(text, name, is_list=bool(columns))
-    if table is None:
-        return [Line(number, str(number), row) for number, row in enumerate(lines(text), 1) if row.strip()]
-    rows, choice = read_rows(table, name, columns)
-    if choice:
-        tell(choice)
-    found = []
-    for row in rows:
-        if row.text is None and table.header and table.separator.strip(" ") in row.id:
-            raise Error(f"{name}, line {row.line}: its cells do not match the header. Put the text in quotation marks.")
-        label = "" if row.text is None else re.sub(r"\.wav$", "", row.id, flags=re.IGNORECASE)
-        found.append(Line(row.line, label or str(row.line), row.id if row.text is None else row.text))
-    return found
-
-
-def _table(text: str, name: str, *, is_list: bool) -> Table | None:
-    """None for plain lines, whose commas are only punctuation."""
-    if is_json(text):
-        return json_table(text, name)
-    numbered = filled_lines(text)
-    separator = find_separator(numbered)
-    table = with_header(split_table(numbered, separator))
-    if table.header or is_list or (separator != "|" and _starts_with_ids(numbered, separator, name)):
-        return table
-    return with_header(split_table(numbered, "|")) if "|" in text else None
-
-
-def _starts_with_ids(numbered: list[tuple[int, str]], separator: str, name: str) -> bool:
-    word = rf'"?[^\s{separator}]+"?'
-    patterns = [rf'(?=[\w./"-]*\d)(?=[\w./"-]*[^\W\d]){word}{separator}' + (r"\S" if len(numbered) < 2 else "")]
-    if separator == "\t":
-        patterns.append(rf"\t*{word} *\t|.*\t{word}$")
-    if name.lower().endswith((".csv", ".tsv")):
-        patterns.append(rf'[^\t,;]*{separator}[^\s\d]|\d+{separator}(?!\d{{3}})|".*"{separator}\S')
-    return 2 * sum(bool(re.match("|".join(patterns), line)) for _, line in numbered) > len(numbered)
+def _is_file_name(name: str) -> bool:
+    if sys.platform == "win32" and _NOT_ON_WINDOWS.search(name):
+        return False
+    return name not in ("", ".", "..") and len(name.encode()) <= _LONGEST_NAME and not _NOT_IN_A_NAME.search(name)

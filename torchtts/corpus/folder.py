@@ -13,7 +13,8 @@ from torchtts.corpus.audio import AUDIO_SUFFIXES, LOSSLESS_SUFFIXES
 from torchtts.errors import Error
 
 MARKER = "torchtts-work"  # A folder with this file in it is ours, and no part of a corpus.
-_AUDIO_FOLDERS = ("wav", "wavs", "", "clips", "audio")
+AUDIO_FOLDERS = ("wav", "wavs", "", "clips", "audio", "audios")
+_MOST_LEVELS = 20  # Of a path, by which it is matched.
 _LEVELS_ABOVE = 3  # Kaldi's and NeMo's paths start from the recipe's folder, a little above the list.
 
 
@@ -73,14 +74,14 @@ class Folder:
         """The files that a list in the folder `home` could mean. Paths from another computer match by their ends."""
         name = bare_name(listed)
         prefix = "/".join(home.relative_to(self.root).parts)
-        for folder in _AUDIO_FOLDERS:
+        for folder in AUDIO_FOLDERS:
             if paths := self.audio.get("/".join(filter(None, (prefix, folder, name)))):
                 return paths[:1]
-        parts = name.casefold().split("/")
-        endings = ("/".join(parts[first:]) for first in range(len(parts)))
-        found = next((self._by_ending[ending] for ending in endings if ending in self._by_ending), [])
+        found = next((self._by_ending[ending] for ending in _endings(name) if ending in self._by_ending), [])
         near = [path for path in found if path.is_relative_to(home)] if len(found) > 1 else found
-        return near if len(near) == 1 else self._outside(listed, home) or found
+        if len(near) == 1:
+            return near
+        return self._outside(listed, home) or found
 
     def _outside(self, listed: str, home: Path) -> list[Path]:
         if self.is_confined or Path(listed).suffix.lower() not in AUDIO_SUFFIXES:
@@ -92,17 +93,23 @@ class Folder:
     def _by_ending(self) -> dict[str, list[Path]]:
         found = defaultdict(list)
         for name, paths in self.audio.items():
-            parts = name.casefold().split("/")
-            for first in range(len(parts)):
-                found["/".join(parts[first:])].append(paths[0])
+            for ending in _endings(name):
+                found[ending].append(paths[0])
         return dict(found)
+
+
+def _endings(name: str) -> list[str]:
+    """For "Day/a01", they are "day/a01" and "a01"."""
+    parts = name.casefold().split("/")[-_MOST_LEVELS:]
+    return ["/".join(parts[first:]) for first in range(len(parts))]
 
 
 def list_files(root: Path) -> list[Path]:
     """Everything below `root`, without hidden files, voices and their work folders."""
     if not root.is_dir():
         raise Error(f"{root} is not a folder. Give the folder that holds the recordings.")
-    found, visited = [], set()
+    found = []
+    visited = set()
     for folder, folders, names in os.walk(root, followlinks=True):
         is_ours = folder != str(root) and ("voice.json" in names or MARKER in names)
         if is_ours or os.path.realpath(folder) in visited:

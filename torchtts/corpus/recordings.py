@@ -2,6 +2,7 @@
 
 import unicodedata
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from pathlib import Path
 
 from torchtts.corpus.edits import Edits
@@ -41,11 +42,11 @@ class Corpus:
     Attributes:
         listed: every id in order, whether usable or not, with its text.
         skipped: the reason for each id that is left out.
-        conditioned: whether the audio is a voice's own, so already filtered, level and upright.
+        conditioned: whether the audio is a voice's own, so already filtered, at one level and of one polarity.
         untranscribed: the audio files that have no text, by id. They are among the skipped.
         notes: what was chosen in reading it, for the user to confirm.
         warnings: what could not be used as it was meant, although no recording was lost.
-        archive: the file that `root` was unpacked from.
+        file: what the user gave, if it was no folder: an archive that `root` was unpacked from, or one recording.
     """
 
     root: Path
@@ -61,7 +62,17 @@ class Corpus:
     untranscribed: dict[str, Path] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    archive: Path | None = None
+    file: Path | None = None
+
+    @property
+    def source(self) -> Path:
+        """What the user gave."""
+        return self.file or self.root
+
+    @property
+    def is_one_recording(self) -> bool:
+        """If so, `root` is only the folder that it happens to lie in."""
+        return self.file is not None and self.file.parent == self.root
 
     @property
     def phone_set(self) -> PhoneSet:
@@ -75,7 +86,10 @@ class Corpus:
             raise Error(f"holdout must be 2 or more, not {every!r}.")
         ids = set(list(self.listed)[every - 1 :: every])
         texts = {same_words(self.listed[name]) for name in ids}
-        flagged = [replace(r, held_out=r.id in ids or same_words(r.text) in texts) for r in self.recordings]
+        flagged = []
+        for recording in self.recordings:
+            is_held_out = recording.id in ids or same_words(recording.text) in texts
+            flagged.append(replace(recording, held_out=is_held_out))
         return replace(self, recordings=flagged)
 
     def described(self, name: str | None, licence: str | None) -> "Corpus":
@@ -95,15 +109,20 @@ class Corpus:
 
 def same_words(text: str) -> str:
     """Equal for texts that differ only in case and punctuation."""
-    return " ".join("".join(c if unicodedata.category(c)[0] in "LMN" else " " for c in text.lower()).split())
+    letters = (character if unicodedata.category(character)[0] in "LMN" else " " for character in text.lower())
+    return " ".join("".join(letters).split())
 
 
 def nothing_usable(corpus: Corpus, problem: str = "") -> Error:
     """`problem` replaces the usual first line."""
-    reasons = "".join(f"\n  {name}: {reason}" for name, reason in list(corpus.skipped.items())[:_REASONS_SHOWN])
-    untyped = "If nobody has typed the words, build with --transcribe, or with --text BOOK if a book was read aloud."
-    problem = problem or (
-        f"{corpus.archive or corpus.root} holds no usable recording with a transcript. Put NAME.txt beside each "
-        f"NAME.wav, or list NAME|text in metadata.csv. {untyped * bool(corpus.untranscribed)}"
-    )
-    return Error(problem.rstrip() + reasons)
+    if not problem:
+        problem = (
+            f"{corpus.source} holds no usable recording with a transcript. "
+            "Put NAME.txt beside each NAME.wav, or list NAME|text in metadata.csv."
+        )
+        if corpus.untranscribed:
+            problem += (
+                " If nobody has typed the words, build with --transcribe, or with --text BOOK if a book was read aloud."
+            )
+    reasons = [f"  {name}: {reason}" for name, reason in islice(corpus.skipped.items(), _REASONS_SHOWN)]
+    return Error("\n".join([problem.rstrip(), *reasons]))

@@ -17,7 +17,7 @@ _EXAMPLES = """examples:
   torchtts say "Hello." --voice my-voice      speak with it
 
 torchtts COMMAND --help gives a command's options."""
-_OPTION = re.compile(r"--?[A-Za-z]")
+_OPTION = re.compile(r"--[A-Za-z]|-[A-Za-z]$")
 
 
 def parser() -> Parser:
@@ -38,7 +38,7 @@ def parse(arguments: Sequence[str]) -> Namespace:
     """A text may start with a minus sign, and may come as several words without quotes."""
     main = parser()
     options, rest = main.parse_known_args(arguments or ["--help"])
-    takes_text = hasattr(options, "file") and hasattr(options, "text") and not options.file
+    takes_text = getattr(options, "takes_text", False) and not options.file
     if rest and (not takes_text or any(map(_OPTION.match, rest))):
         main.error(f"unrecognized arguments: {' '.join(rest)}")
     if rest:

@@ -12,33 +12,32 @@ from torchtts.io.files import read_text
 from torchtts.io.label_files import read_tiers
 from torchtts.io.subtitles import join_sentences, read_cues
 
-NO_TRANSCRIPT = "has no transcript"
 _SUBTITLES = (".srt", ".vtt")
-_PREFERRED = (".txt", ".lab", *_SUBTITLES, ".textgrid")
+TEXT_SUFFIXES = (".txt", ".lab", *_SUBTITLES, ".textgrid")  # Earlier ones are preferred.
 _NOT_TRANSCRIPTS = {"readme", "license", "licence", "copying", "lexicon", "notes", "script"}
+_SECOND_SUFFIX = re.compile(r"\.[a-zA-Z]\w{1,3}(-\w+)?$")  # As in talk.en-GB.srt and take.wav.txt.
+_PIPER_USER = re.compile(r"(?:.*/)?user_([^/]+)/")  # The folder of each user of a shared studio.
+_FESTIVAL_LABELS = re.compile(r"^#\n\s*+\d+\.\d+\s", re.MULTILINE)
+_PAUSE_WORDS = ("sil", "sp", "<eps>")
 
 
 def texts_beside(folder: Folder, taken: set[Path], *, has_list: bool) -> Iterator[Entry]:
     """For the audio that no list has `taken`."""
     texts = _texts(folder)
-    folded = {name.casefold(): name for name in texts}
+    by_folded_name = {name.casefold(): name for name in texts}
     for name, (best, *others) in folder.audio.items():
         if best in taken:
             continue
-        speaker = user[1] if (user := re.match(r"(?:.*/)?user_([^/]+)/", name)) else ""  # Piper's studio, when shared.
-        path = texts.pop(name, None) or texts.pop(folded.get(name.casefold(), ""), None)
-        if path is None:
-            entries = [Entry(name, "", [best], problem=f"{best.name} {NO_TRANSCRIPT}", is_listed=not has_list)]
-        elif path.suffix.lower() in _SUBTITLES:
-            entries = _subtitle_entries(name, path, best)
-        elif path.suffix.lower() == ".textgrid":
-            entries = _textgrid_entries(name, path, best)
-        else:
-            entries = [text_file_entry(name, path, [best])]
+        path = texts.pop(name, None) or texts.pop(by_folded_name.get(name.casefold(), ""), None)
+        entries = _entries(name, path, best) if path else [Entry(name, "", [best], is_listed=not has_list)]
         for other in others:
             entries.append(Entry(name + other.suffix, "", problem=f"{best.name} is used instead", is_listed=False))
-        yield from (replace(entry, speaker=entry.speaker or speaker) for entry in entries)
-    for name, path in {} if has_list else texts.items():
+        user = _PIPER_USER.match(name)
+        for entry in entries:
+            yield replace(entry, speaker=user[1]) if user and not entry.speaker else entry
+    if has_list:
+        return
+    for name, path in texts.items():
         if path.stem.lower() not in _NOT_TRANSCRIPTS:
             yield Entry(name, "", problem=f"{path.name} has no audio file", is_listed=False)
 
@@ -48,53 +47,57 @@ def text_file_entry(name: str, path: Path, audio: Sequence[Path]) -> Entry:
         text = read_text(path).strip()
     except Error as error:
         return Entry(name, "", audio, problem=str(error))
-    if re.search(r"^#\n\s*\d+\.\d+\s", text, re.MULTILINE):
-        return Entry(
-            name, "", audio, problem=f"{path.name} holds phone labels, not a transcript. Move it to {FOLDER}/."
-        )
+    if _FESTIVAL_LABELS.search(text):
+        problem = f"{path.name} holds phone labels, not a transcript. Move it to {FOLDER}/."
+        return Entry(name, "", audio, problem=problem)
     return Entry(name, text, audio, path.name)
 
 
 def _texts(folder: Folder) -> dict[str, Path]:
     """The best text file for each id."""
     texts: dict[str, Path] = {}
-    for suffix in _PREFERRED:
+    for suffix in TEXT_SUFFIXES:
         for path in folder.ending(suffix):
             name = id_of(path, folder.root)
-            if name not in folder.audio:  # As in talk.en.srt and take.wav.txt.
-                name = (
-                    re.sub(r"\.[a-zA-Z]\w{1,3}(-\w+)?$", "", name) if name.rpartition(".")[0] in folder.audio else name
-                )
+            shorter = _SECOND_SUFFIX.sub("", name)
+            if name not in folder.audio and shorter in folder.audio:
+                name = shorter
             texts.setdefault(name, path)
     return texts
 
 
-def _subtitle_entries(name: str, path: Path, audio: Path) -> list[Entry]:
+def _entries(name: str, path: Path, audio: Path) -> list[Entry]:
     try:
-        cues = join_sentences(read_cues(read_text(path), path.name))
+        if path.suffix.lower() in _SUBTITLES:
+            return _subtitle_entries(name, path, audio)
+        if path.suffix.lower() == ".textgrid":
+            return _textgrid_entries(name, path, audio)
     except Error as error:
         return [Entry(name, "", [audio], problem=str(error))]
-    whole = Entry(name, "", [audio], problem=f"{path.name} has no spoken words")
-    return [
-        Entry(f"{name}_{number:04}", cue.text, [audio], path.name, cue.speaker, "", (cue.start, cue.end), True)
-        for number, cue in enumerate(cues, 1)
-    ] or [whole]
+    return [text_file_entry(name, path, [audio])]
+
+
+def _subtitle_entries(name: str, path: Path, audio: Path) -> list[Entry]:
+    entries = []
+    for number, cue in enumerate(join_sentences(read_cues(read_text(path), path.name)), 1):
+        entry = Entry(f"{name}_{number:04}", cue.text, [audio], path.name, cue.speaker)
+        entries.append(replace(entry, span=(cue.start, cue.end), rough_times=True))
+    return entries or [Entry(name, "", [audio], problem=f"{path.name} has no spoken words")]
 
 
 def _textgrid_entries(name: str, path: Path, audio: Path) -> list[Entry]:
     """A tier of words, or a tier of sentences for each speaker, as Montreal Forced Aligner takes them."""
-    try:
-        tiers = {tier: [span for span in spans if span.text] for tier, spans in read_tiers(path).items()}
-    except Error as error:
-        return [Entry(name, "", [audio], problem=str(error))]
+    tiers = {tier: [span for span in spans if span.text] for tier, spans in read_tiers(path).items()}
     if "words" in tiers:
-        words = (word.text for word in tiers["words"] if word.text not in ("sil", "sp", "<eps>"))
+        words = (word.text for word in tiers["words"] if word.text not in _PAUSE_WORDS)
         return [Entry(name, " ".join(words), [audio], path.name)]
     tiers = {tier: spans for tier, spans in tiers.items() if spans and tier != "phones"}
-    sentences = [(tier * (len(tiers) > 1), span) for tier, spans in tiers.items() for span in spans]
-    if len(sentences) == 1:
-        return [Entry(name, sentences[0][1].text, [audio], path.name)]
-    return [
-        Entry(f"{name}_{number:04}", span.text, [audio], path.name, speaker, span=(span.start, span.end))
-        for number, (speaker, span) in enumerate(sentences, 1)
-    ] or [Entry(name, "", [audio], problem=f"{audio.name} {NO_TRANSCRIPT}")]
+    sentences = [(tier, span) for tier, spans in tiers.items() for span in spans]
+    if len(sentences) < 2:
+        return [Entry(name, "".join(span.text for _, span in sentences), [audio], path.name)]
+    entries = []
+    for number, (tier, span) in enumerate(sentences, 1):
+        speaker = tier if len(tiers) > 1 else ""
+        times = (span.start, span.end)
+        entries.append(Entry(f"{name}_{number:04}", span.text, [audio], path.name, speaker, span=times))
+    return entries
