@@ -9,6 +9,7 @@ import torch
 
 from tests.helpers import RATE, SHARED, embedded_takes, needs_shared
 from torchtts import Error
+from torchtts.building.output import check_output
 from torchtts.corpus.audio import read_audio
 from torchtts.corpus.check import check
 from torchtts.corpus.layouts import read_corpus
@@ -67,6 +68,27 @@ def common_voice():
     }
 
 
+def spontaneous():
+    header = "client_id\taudio_id\taudio_file\tduration_ms\tprompt_id\tprompt\ttranscription\tvotes\n"
+    rows = lines("f00d\t{0}\tss-{0}.wav\t3000\t7\tWhat happened to you last night?\t{text}\t1")
+    return clips("audios/ss-{}.wav") | {
+        "audios/ss-9.wav": wave(4),
+        "ss-corpus-en.tsv": header + rows + "f00d\t9\tss-9.wav\t3000\t8\tWhat do you like to eat?\t\t0\n",
+    }
+
+
+def multilingual_librispeech():
+    return clips("train/audio/48/10/48_10_00000{}.flac") | {
+        "train/transcripts.txt": lines("48_10_00000{0}\t{text}"),
+        "train/segments.txt": lines("48_10_00000{0}\thttp://books.example/a book.mp3\t1.5\t4.5"),
+    }
+
+
+def kaldi_to_the_end():
+    files = kaldi_segments()
+    return files | {"data/segments": files["data/segments"].replace(f" {spans()[-1][1]}\n", " -1.0\n")}
+
+
 def kaldi_segments():
     return {
         "talk.wav": whole(),
@@ -109,6 +131,16 @@ LAYOUTS = {
         | beside("txt/p225/p225_{}.txt")
     ),
     "Common Voice": common_voice,
+    "Common Voice Spontaneous": spontaneous,
+    "Multilingual LibriSpeech": multilingual_librispeech,
+    "M-AILABS": lambda: (
+        clips("by_book/female/anna/tides/wavs/t_{}.wav")
+        | {"by_book/female/anna/tides/metadata.csv": lines("t_{0}|{text}|{text}")}
+    ),
+    "paths and ==": lambda: clips("wavs/a{}.wav") | {"list.txt": lines("wavs/a{0}.wav=={text}")},
+    "with sounds and labels": lambda: (
+        clips("{}.wav") | {"metadata.csv": lines("{0}|JOHN: [noise] {text} <unk> <i>(sighs)</i>")}
+    ),
     "Hugging Face JSON": lambda: (
         clips("train/audio/{}.wav")
         | {"train/metadata.jsonl": json_lines(lambda n, text: {"file_name": f"audio/{n}.wav", "transcription": text})}
@@ -123,6 +155,7 @@ LAYOUTS = {
         clips("audio/{}.flac") | {"wav.scp": lines("u{0} flac -c -d -s audio/{0}.flac |"), "text": lines("u{0} {text}")}
     ),
     "Kaldi with segments": kaldi_segments,
+    "Kaldi to the end of a file": kaldi_to_the_end,
     "Piper's studio": lambda: clips("en-US/General/{}.wav") | beside("en-US/General/{}.txt"),
     "Mimic's studio": lambda: clips("5e1f/c0de{}.wav") | {"5e1f/5e1f-metadata.txt": lines("c0de{0}.wav|{text}|20")},
     "SRT": lambda: {"talk.wav": whole(), "talk.srt": cues(",")},
@@ -166,6 +199,62 @@ def test_a_published_layout_gives_one_speaker(tmp_path):
     with pytest.raises(Error, match="(?s)p225.*p226"):
         read_corpus(tmp_path)
     assert_is_plain(read_corpus(tmp_path, speaker="p225"))
+
+
+@pytest.mark.parametrize(
+    ("layout", "other", "wanted"),
+    [
+        ("M-AILABS", {"by_book/male/ben/sea/wavs/s.wav": 4, "by_book/male/ben/sea/metadata.csv": "s|Hi.|Hi."}, "anna"),
+        ("Multilingual LibriSpeech", {"dev/audio/7/1/7_1_0.flac": 4, "dev/transcripts.txt": "7_1_0\thi"}, "48"),
+    ],
+)
+def test_speakers_are_known_by_their_folders_and_ids(tmp_path, layout, other, wanted):
+    other = {name: wave(content) if isinstance(content, int) else content for name, content in other.items()}
+    write(tmp_path, LAYOUTS[layout]() | other)
+    with pytest.raises(Error, match=f"(?s)has 2 speakers.*{wanted}: 0.2 minutes"):
+        read_corpus(tmp_path)
+    assert_is_plain(read_corpus(tmp_path, speaker=wanted))
+
+
+@pytest.mark.parametrize("name", ["ss-corpus-en.tsv", "renamed.tsv"])
+def test_a_prompt_never_stands_in_for_a_transcription(tmp_path, name):
+    (write(tmp_path, spontaneous()) / "ss-corpus-en.tsv").rename(tmp_path / name)
+    corpus = read_corpus(tmp_path)
+    assert_is_plain(corpus)
+    assert corpus.skipped == {"ss-9": "ss-9.wav has no transcript"} and list(corpus.untranscribed) == ["ss-9"]
+
+
+def test_a_list_with_equals_signs_names_its_missing_file(tmp_path):
+    (write(tmp_path, LAYOUTS["paths and =="]()) / "wavs" / "a1.wav").unlink()
+    corpus = read_corpus(tmp_path)
+    assert len(corpus.recordings) == 2 and corpus.skipped == {"wavs/a1": "list.txt, line 2: no audio file"}
+
+
+def test_subtitles_give_one_speaker_and_name_what_is_nobodys(tmp_path):
+    text = cues(",").replace("<i>The\n", "ANNA: The ").replace("<i>I\n", "BEN: I ")
+    write(tmp_path, {"talk.wav": whole(), "talk.srt": text})
+    with pytest.raises(Error, match="has 2 speakers"):
+        read_corpus(tmp_path)
+    corpus = read_corpus(tmp_path, speaker="anna")
+    assert [recording.text for recording in corpus.recordings] == TEXTS[1:2]
+    assert corpus.skipped == {"talk_0001": "its speaker is not named"}
+
+
+def test_a_file_is_a_corpus_of_that_file_alone(tmp_path):
+    others = {
+        "memo.wav": wave(1),
+        "memo.old.wav": wave(2),
+        "other.wav": wave(2),
+        "other.txt": "No.",
+        "LICENSE": "Mine.",
+    }
+    write(tmp_path, {"memo.ogg": wave(0), "memo.txt": TEXTS[0]} | others)
+    corpus = read_corpus(tmp_path / "memo.ogg")
+    assert [(recording.path.name, recording.text) for recording in corpus.recordings] == [("memo.ogg", TEXTS[0])]
+    assert not corpus.skipped and corpus.about == {"speaker": "memo"}
+    check_output(tmp_path / "mine", corpus)  # A voice may be built beside it, unlike in a folder of recordings.
+    with pytest.raises(Error, match="within each other"):
+        check_output(tmp_path / "mine", read_corpus(tmp_path))
 
 
 def test_a_kaldi_command_is_never_run(tmp_path):

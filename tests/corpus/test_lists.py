@@ -116,3 +116,24 @@ def test_a_speaker_in_another_spelling_is_the_same(tmp_path):
 def test_json_below_a_stray_line_is_not_spoken_as_text():
     with pytest.raises(Error, match="line 1: not valid JSON"):
         batch("// exported today\n" + rows('{{"id": "{id}", "text": "{text}"}}'))
+
+
+@pytest.mark.parametrize(
+    "remarks",
+    [
+        ["good", "noisy", "good"],
+        ["OK", "Redo", "OK"],
+        ["door slams", "dog barks", "door slams"],
+        ["", "too quiet", ""],
+        ["a lorry passed in the middle", "the window was open", "she was tired by then"],
+    ],
+)
+def test_remarks_are_neither_speakers_nor_text(tmp_path, remarks):
+    content = rows("{id}|{text}|{x}", remarks).replace("|\n", "\n")
+    assert texts(corpus_of(tmp_path, content)) == batch(content) == TEXTS
+
+
+def test_what_surrounds_a_corpus_list_is_skipped_by_name(tmp_path):
+    corpus = corpus_of(tmp_path, "```\n# Exported: today\n" + rows("{id}|{text}") + "Total|3\n```\n")
+    assert texts(corpus) == TEXTS and list(corpus.listed) == list(TEXTS)
+    assert [name.removeprefix("metadata.csv, line ") for name in corpus.skipped] == ["1", "2", "6", "7"]
