@@ -53,7 +53,7 @@ def test_corrections_and_ratings_of_format_1_open():
 def test_the_cache_is_only_a_cache(small_voice, folder):
     copy = shutil.copytree(small_voice, folder.with_name("copy"))
     (copy / "cache" / "audio.wav").write_bytes(b"cut")
-    next((copy / "cache").glob("tables*")).write_bytes(b"cut")
+    next((copy / "cache").glob("tables*.safetensors")).write_bytes(b"cut")
     assert torch.equal(*(torchtts.Voice.load(path).synthesize("Hello there.").audio for path in (copy, small_voice)))
 
 

@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 
 import torch
+from torch import Tensor
 
 from torchtts import kernels
 from torchtts._support import ranks
@@ -30,13 +31,15 @@ from torchtts.corpus.recordings import Corpus
 from torchtts.data.phone_set import PhoneSet
 from torchtts.data.take import Take
 from torchtts.errors import Error, warn
+from torchtts.features.measures import Measures
 from torchtts.synthesis.methods import METHODS
 from torchtts.text.languages import is_english
 from torchtts.voice.folder import VoiceFolder
+from torchtts.voice.installing import install
 from torchtts.voice.manifest import Manifest
-from torchtts.voice.tables import derive_tables, measure_used
+from torchtts.voice.tables import FRAMES, TABLES, derive_tables, frame_table, measure_used
 from torchtts.voice.voice import Voice
-from torchtts.voice.writing import install
+from torchtts.voice.writing import write_cache
 
 _LOWEST_RATE = 8000  # Hz.
 _HIGHEST_RATE = 96_000  # Hz.
@@ -122,10 +125,10 @@ def _make_voice(request: _Request, key: str, output: Path, device: torch.device,
         manifest, knows_questions=_knows_questions(used), pauses=models.pauses, pronunciations=models.pronunciations
     )
     tensors = models.tensors | labelled.labellers | request.corpus.frontend.tensors()
-    tables = derive_tables(manifest, takes, tensors, measures)
     report = build_report(checked, takes, labelled.verdicts)
     draft = work_folder(output) / "voice"
-    write_folder(draft, manifest, replace(labelled, takes=takes), tensors, tables, checked.corpus, report)
+    write_folder(draft, manifest, replace(labelled, takes=takes), tensors, checked.corpus, report)
+    write_cache(draft, labelled.audio, _tables(manifest, takes, tensors, measures))
     install(draft, output)
     tell_outcome(output, manifest, takes, report)
 
@@ -175,6 +178,16 @@ def _manifest(request: _Request, key: str, labelled: LabelledCorpus) -> Manifest
         lexicon=request.corpus.lexicon.entries,
         tuning=dict(request.settings.weights),
     )
+
+
+def _tables(
+    manifest: Manifest, takes: Sequence[Take], models: dict[str, Tensor], measures: Sequence[Measures]
+) -> dict[str, dict[str, Tensor]]:
+    """By the names of their files in the cache."""
+    tables = {TABLES: derive_tables(manifest, takes, models, measures)}
+    if "trajectory" in manifest.methods:
+        tables[FRAMES] = frame_table(takes, measures, manifest.samples, manifest.sample_rate)
+    return tables
 
 
 def _phone_counts(takes: Sequence[Take], phone_set: PhoneSet) -> dict[str, int]:

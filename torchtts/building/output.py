@@ -15,9 +15,7 @@ from torchtts.corpus.recordings import Corpus
 from torchtts.errors import Error
 from torchtts.io.audio import write_audio
 from torchtts.io.files import read_text, write_text
-from torchtts.io.tensors import write_tensors
 from torchtts.voice.manifest import Manifest
-from torchtts.voice.tables import TABLES
 from torchtts.voice.writing import write_voice
 
 
@@ -44,12 +42,11 @@ def write_folder(
     manifest: Manifest,
     labelled: LabelledCorpus,
     models: Mapping[str, Tensor],
-    tables: Mapping[str, Tensor],
     corpus: Corpus,
     report: Report,
 ) -> None:
-    """Write every file of a voice into a new `folder`."""
-    (folder / "cache").mkdir(parents=True)
+    """Write a voice, all but its cache, into a new `folder`."""
+    folder.mkdir()
     rate = manifest.sample_rate
     write_audio(folder / manifest.audio, labelled.audio, rate, "FLAC")
     if labelled.original is not None:
@@ -58,8 +55,6 @@ def write_folder(
     _copy_corrections(corpus, folder)
     write_text(folder / "report.json", json.dumps(report, indent=1) + "\n")
     write_voice(folder, manifest, labelled.takes, models)
-    write_audio(folder / "cache" / "audio.wav", labelled.audio, rate, "WAV")
-    write_tensors(folder / "cache" / TABLES, tables)
 
 
 def _is_voice(folder: Path) -> bool:

@@ -69,7 +69,7 @@ def _voice_as_corpus(voice: VoiceFolder) -> Corpus:
     if not is_english(manifest.language.code):
         corpus.frontend = frontend_for(manifest.language, voice.models)
     corpus.edits, corpus.corrections = Edits.load(voice.path), find_corrections(voice.path, list_files(voice.path))
-    audio = voice.file(manifest.original_audio) if manifest.original_audio else voice.audio_file
+    audio = _source_audio(voice)
     for take in voice.takes:
         start, end = take.start / manifest.sample_rate, (take.start + take.samples) / manifest.sample_rate
         corpus.recordings.append(
@@ -77,3 +77,12 @@ def _voice_as_corpus(voice: VoiceFolder) -> Corpus:
         )
         corpus.listed[take.id] = take.text
     return corpus
+
+
+def _source_audio(voice: VoiceFolder) -> Path:
+    """The recordings before any cleaning. They need no sound models, so a voice whose models are damaged is rebuilt."""
+    name = voice.manifest.original_audio or voice.manifest.audio
+    if not name.endswith(".flac"):  # Opus may be stored under another sample rate.
+        return voice.audio_file
+    voice.check(name)
+    return voice.file(name)

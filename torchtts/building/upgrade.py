@@ -1,19 +1,23 @@
 """Train the speaking models of an outdated voice again, from its stored labels. See `voice.upgrading`."""
 
+from functools import partial
+
 import torch
 
+from torchtts import kernels
 from torchtts.annotation.intonation import with_intonation
 from torchtts.building.models import TrainingSet, train_models
 from torchtts.building.settings import BuildSettings
 from torchtts.building.workspace import DataKeys, Workspace
-from torchtts.io.tensors import write_record
+from torchtts.io.tensors import write_tensors
 from torchtts.voice.folder import UPGRADED, VoiceFolder
 from torchtts.voice.tables import measure_used
 
 
+@kernels.enabled()
 def upgrade(folder: VoiceFolder) -> None:
     """Keep the new models in the user's cache, where the voice will find them."""
-    write_record(folder.cached(UPGRADED)[-1], _retrained_models(folder))
+    folder.cache.store(UPGRADED, partial(write_tensors, tensors=_retrained_models(folder)))
 
 
 def _retrained_models(folder: VoiceFolder) -> dict[str, torch.Tensor]:

@@ -5,15 +5,18 @@ import os
 import re
 import shutil
 import tempfile
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from torchtts._support.paths import EMBEDDED, cache_folder, data_folder, writable_cache_folder
 from torchtts.errors import Error
 from torchtts.io.files import read_text, write_text
+from torchtts.io.partial import partial_folder, remove_abandoned
 from torchtts.voice import archive
+from torchtts.voice.cache import forget
 from torchtts.voice.folder import VoiceFolder
+from torchtts.voice.installing import install, rename
 from torchtts.voice.upgrading import upgraded
 
 EMBEDDED_NAME, DEFAULT_NAME = "embedded", "default"
@@ -77,7 +80,9 @@ def add(
     source: str | os.PathLike[str], name: str | None = None, *, download: bool = False, replacing: bool = False
 ) -> str:
     """Copy a voice into the user's data folder, and return its name. One that it replaces stays until it is whole."""
+    remove_abandoned(_voices())
     found = VoiceFolder(find_voice(source, download=download))
+    found.check_all()
     name = _as_name(name_of(found.path)) if name is None else name
     if not _NAME.fullmatch(name) or name.lower() in (EMBEDDED_NAME, DEFAULT_NAME):
         raise Error(f'A voice cannot be named "{name}". Choose another --name, of letters, digits, spaces and - or _.')
@@ -91,11 +96,11 @@ def add(
         for file in (*archive.voice_files(found), *cache):
             (folder / file).parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(found.file(file), folder / file)
-        if taken:
-            VoiceFolder(folder)
-            _delete(taken)
 
-    _create(_voices() / name, copy)
+    with _drafted(_voices(), name, copy) as draft:
+        install(draft, _voices() / (taken or name))
+    if taken and taken != name:  # They differ in letter case.
+        rename(_voices() / taken, _voices() / name)
     return name
 
 
@@ -104,27 +109,24 @@ def remove(name: str) -> None:
     name = _required(name)
     if name == EMBEDDED_NAME:
         raise Error("The embedded voice is part of torchtts, and cannot be removed.")
-    if name == default_name():
+    was_default = name == default_name()
+    with partial_folder(_voices()) as aside:
+        rename(_voices() / name, aside / name)
+    forget(_voices() / name)
+    if was_default:
         set_default(EMBEDDED_NAME)
-    _delete(name)
-
-
-def _delete(name: str) -> None:
-    with suppress(Error, OSError):  # A damaged voice must still go.
-        shutil.rmtree(VoiceFolder(_voices() / name).cached("audio.wav")[-1].parent)
-    with tempfile.TemporaryDirectory(prefix=".", dir=_voices()) as aside:
-        (_voices() / name).rename(Path(aside, name))
 
 
 def export(wanted: str | os.PathLike[str], output: Path, *, compact: bool = False) -> None:
     """Write a voice as one file."""
     voice = VoiceFolder(find_voice(wanted))
-    with tempfile.TemporaryDirectory() as scratch:
+    voice.check_all()
+    with partial_folder(Path(tempfile.gettempdir())) as scratch:
         if compact:
             from torchtts.voice.compact import write_compact
 
-            write_compact(upgraded(voice), Path(scratch))
-            voice = VoiceFolder(Path(scratch))
+            write_compact(upgraded(voice), scratch)
+            voice = VoiceFolder(scratch)
         archive.pack(voice, output)
 
 
@@ -164,23 +166,25 @@ def _cached(name: str, fill: Callable[[Path], None]) -> Path:
     for cache in (cache_folder(), writable_cache_folder()):
         if (cache / name / "voice.json").is_file():
             return cache / name
-    _create(cache / name, fill)
-    return cache / name
-
-
-def _create(folder: Path, fill: Callable[[Path], None]) -> None:
-    """`folder` appears only once it is filled and opens as a voice."""
-    folder.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".", dir=folder.parent) as scratch:
-        draft = Path(scratch, folder.name)
-        draft.mkdir()
-        fill(draft)
+    folder = cache / name
+    with _drafted(folder.parent, folder.name, fill) as draft:
         try:
-            VoiceFolder(draft)
-        except Error as error:
-            raise Error(str(error).replace(f"{scratch}{os.sep}", "")) from None
-        try:
-            draft.rename(folder)
+            rename(draft, folder)
         except OSError:
             if not (folder / "voice.json").is_file():  # Or else another process was quicker.
                 raise
+    return folder
+
+
+@contextmanager
+def _drafted(parent: Path, name: str, fill: Callable[[Path], None]) -> Iterator[Path]:
+    """A hidden folder that is filled and opens as a voice, to be renamed into `parent`."""
+    with partial_folder(parent) as scratch:
+        draft = scratch / name
+        draft.mkdir()
+        fill(draft)
+        try:
+            VoiceFolder(draft).check_all()
+        except Error as error:
+            raise Error(str(error).replace(f"{scratch}{os.sep}", "")) from None
+        yield draft

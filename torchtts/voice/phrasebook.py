@@ -55,7 +55,7 @@ class Phrasebook:
         """From the stored rows, since reading them as takes would delay every first sentence."""
         found: dict[Key, list[_Place]] = {}
         with self._folder.reading("recordings.json"):
-            for number, row in enumerate(json.loads(self._folder.file("recordings.json").read_bytes())):
+            for number, row in enumerate(json.loads(self._folder.read("recordings.json"))):
                 words = [(word["text"], word.get("punctuation", "")) for word in row["sentence"]["words"]]
                 for first, last in _sentence_bounds([mark for _, mark in words]):
                     found.setdefault(_key(words[first:last]), []).append(_Place(number, first, last))
@@ -72,7 +72,9 @@ class Phrasebook:
         halves = torch.cat([torch.stack([edges[:-1], (edges[:-1] + edges[1:]) / 2], 1).flatten(), edges[-1:]])
         cuts = take.start + (halves * own_rate).round().long().clamp(0, take.samples)
         lengths = cuts.diff()
-        wave = _faded(self._folder.audio[cuts[0] : cuts[-1]] / 32768, int(lengths[:2].sum()), int(lengths[-2:].sum()))
+        wave = _faded(
+            self._folder.stretch(int(cuts[0]), int(cuts[-1])), int(lengths[:2].sum()), int(lengths[-2:].sum())
+        )
         pause = predicted.words[-1].pause or 0.0
         before = max(round(predicted.lead * own_rate) - int(lengths[:2].sum()), 0)
         after = max(round(pause * own_rate) - int(lengths[-2:].sum()), 0)

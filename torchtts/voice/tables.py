@@ -24,7 +24,9 @@ from torchtts.selection.patterns import describe
 from torchtts.synthesis.methods import extra_models
 from torchtts.voice.manifest import Manifest
 
-TABLES = "tables-1.safetensors"  # A change to how tables are derived needs a new name.
+# The files in a voice's cache. A change to how one is derived needs a new name.
+TABLES = "tables-1.safetensors"
+FRAMES = "frames-1.safetensors"
 
 _CHANGE_CYCLES, _CHANGE_TAKES = 4, 200
 # The signs of trouble that count towards a unit's defects.
@@ -36,14 +38,12 @@ _CLIPPING, _MOST_CLIPPING = 200.0, 5.0
 def derive_tables(
     manifest: Manifest, takes: Sequence[Take], models: Mapping[str, Tensor], measures: Sequence[Measures]
 ) -> dict[str, Tensor]:
-    """Everything that is only kept for speed. `measures` are those of the takes that are used."""
+    """The tables of the units. `measures` are those of the takes that are used."""
     with torch.device("cpu"), torch.no_grad():
         model = AcousticModel.stored(models, column_sizes(manifest.language))
         tables = unit_tables(takes, measures, model, manifest)
         if "cluster" in manifest.methods:
             tables |= cluster_tables(takes, Trees.named(models, "clusters."), manifest.language)
-        if "trajectory" in manifest.methods:
-            tables |= frame_table(takes, measures, manifest.samples, manifest.sample_rate)
         return tables
 
 

@@ -1,67 +1,72 @@
-"""Write a voice, so that it appears whole or not at all."""
+"""Write a voice's files."""
 
 import json
-import os
-import shutil
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import torch
 from torch import Tensor
 
 from torchtts.data.take import Take
-from torchtts.io.files import replacing
+from torchtts.io.audio import write_audio
+from torchtts.io.files import write_durably
 from torchtts.io.interchange import sentence_to_json
 from torchtts.io.tensors import write_tensors
-from torchtts.voice.folder import LABELS
-from torchtts.voice.manifest import Manifest
+from torchtts.voice.checksums import file_checksum
+from torchtts.voice.folder import LABELS, WAV, VoiceFolder
+from torchtts.voice.manifest import Manifest, sealed
+from torchtts.voice.packed import MEASURES
 
 
 def write_voice(folder: Path, manifest: Manifest, takes: Sequence[Take], models: Mapping[str, Tensor]) -> None:
     """Write the labels and models into `folder`, which already holds the audio, and last of all voice.json."""
+    write_tensors(folder / "labels.safetensors", _labels(takes))
+    write_tensors(folder / "models.safetensors", models)
+    rows = ",\n".join(json.dumps(_row(take), separators=(",", ":")) for take in takes)
+    (folder / "recordings.json").write_text(f"[\n{rows}\n]\n", "utf-8", newline="\n")
+
+    audio = [name for name in (manifest.audio, manifest.original_audio, MEASURES) if (folder / name).is_file()]
+    names = [*audio, "labels.safetensors", "models.safetensors", "recordings.json"]
+    sizes = {name: (folder / name).stat().st_size for name in names}
+    checksums = {name: file_checksum(folder / name) for name in names}
+    write_manifest(folder, replace(manifest, files=sizes, checksums=checksums))
+
+
+def write_manifest(folder: Path, manifest: Manifest) -> None:
+    """For files of the current format. A voice that may be older takes `edit_manifest`."""
+    _write_json(folder, manifest.to_json())
+
+
+def edit_manifest(folder: VoiceFolder, **changes: object) -> None:
+    """Change fields that every format has, such as the lexicon or the tuning. The voice keeps its format."""
+    stored = json.loads(folder.read("voice.json")) | changes
+    _write_json(folder.path, stored)
+
+
+def write_cache(folder: Path, audio: Tensor, tables: Mapping[str, Mapping[str, Tensor]]) -> None:
+    """Give a written voice its 16-bit `audio` (samples,) and its `tables`, by the names of their files."""
+    voice = VoiceFolder(folder)
+    voice.cache.ship(WAV, partial(write_audio, audio=audio, sample_rate=voice.sample_rate, kind="WAV"))
+    for name, tensors in tables.items():
+        voice.cache.ship(name, partial(write_tensors, tensors=tensors))
+
+
+def _labels(takes: Sequence[Take]) -> dict[str, Tensor]:
     labels = {}
     for field, name in LABELS.items():
         tracks = [getattr(take, field) for take in takes]
         labels[name] = torch.cat(tracks)
         labels[f"{name}_counts"] = torch.tensor([len(track) for track in tracks])
-    write_tensors(folder / "labels.safetensors", labels)
-    write_tensors(folder / "models.safetensors", models)
-    rows = [
-        {name: value for name, value in vars(take).items() if name not in LABELS}
-        | {"sentence": sentence_to_json(take.sentence)}
-        for take in takes
-    ]
-    listed = ",\n".join(json.dumps(row, separators=(",", ":")) for row in rows)
-    (folder / "recordings.json").write_text(f"[\n{listed}\n]\n", "utf-8", newline="\n")
-    names = (manifest.audio, manifest.original_audio, "labels.safetensors", "models.safetensors", "recordings.json")
-    manifest.files = {name: (folder / name).stat().st_size for name in names if name}
-    write_manifest(folder, manifest)
+    return labels
 
 
-def write_manifest(folder: Path, manifest: Manifest) -> None:
-    with replacing(folder / "voice.json") as temporary:
-        temporary.write_text(json.dumps(manifest.to_json(), indent=1) + "\n", "utf-8", newline="\n")
+def _row(take: Take) -> dict[str, Any]:
+    row = {name: value for name, value in vars(take).items() if name not in LABELS}
+    return row | {"sentence": sentence_to_json(take.sentence)}
 
 
-def install(finished: Path, output: Path) -> None:
-    """Put a finished voice in the place of `output`, in one step where the system can swap folders."""
-    if output.is_dir() and any(output.iterdir()):
-        if not _swap(finished, output):
-            aside = output.rename(finished.with_name("replaced"))
-            finished.rename(output)
-            finished = aside
-        shutil.rmtree(finished, ignore_errors=True)
-    else:
-        if output.is_dir():
-            output.rmdir()
-        finished.rename(output)
-
-
-def _swap(first: Path, second: Path) -> bool:
-    import ctypes
-
-    library = ctypes.CDLL(None) if os.name == "posix" else None
-    names, here, exchange = (os.fsencode(first), os.fsencode(second)), -100, 2
-    if library is not None and hasattr(library, "renameat2"):  # Linux
-        return bool(library.renameat2(here, names[0], here, names[1], exchange) == 0)
-    return library is not None and hasattr(library, "renamex_np") and library.renamex_np(*names, exchange) == 0  # macOS
+def _write_json(folder: Path, stored: dict[str, Any]) -> None:
+    write_durably(folder / "voice.json", (json.dumps(sealed(stored), indent=1) + "\n").encode())
