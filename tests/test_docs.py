@@ -82,7 +82,9 @@ def start_server(arguments, servers):
     free = [
         "0" if before.endswith("-port") else word for before, word in zip(["", *arguments], arguments, strict=False)
     ]
-    return servers.enter_context(serving(*free, *["--no-browser"] * (free[0] == "studio")))[1]["http"]
+    if free[0] in ("studio", "talk"):
+        free.append("--no-browser")
+    return servers.enter_context(serving(*free))[1]["http"]
 
 
 @pytest.mark.filterwarnings("ignore::torchtts.SpeechWarning")
@@ -100,7 +102,7 @@ def test_examples_run_as_written(page, cli, tmp_path, monkeypatch, request):
                 text = text.replace("127.0.0.1:8000", f"127.0.0.1:{port}")
             if kind == "python":
                 exec(text, names)
-            elif (arguments := plain_arguments(text)) and arguments[0] in ("serve", "studio"):
+            elif (arguments := plain_arguments(text)) and arguments[0] in ("serve", "studio", "talk"):
                 port = start_server(arguments, servers)
             else:
                 status, _, errors = cli(*arguments) if arguments else run_in_shell(text)

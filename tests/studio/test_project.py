@@ -7,18 +7,12 @@ from unittest.mock import Mock
 
 import pytest
 import torch
-from fastapi.testclient import TestClient
 
 from tests.helpers import ROOT, contents, embedded_takes
-from tests.studio.browser import as_wav
+from tests.studio.helpers import as_wav, open_studio
 from torchtts.corpus.layouts import read_corpus
-from torchtts.studio.app import create_app
 
 BATCH = "0123abcd"
-
-
-def open_studio(folder, language=None):
-    return TestClient(create_app(folder, 80, language), base_url="http://127.0.0.1", headers={"Host": "127.0.0.1:80"})
 
 
 @pytest.fixture

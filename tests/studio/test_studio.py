@@ -2,8 +2,9 @@ import httpx
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser import check_access, needs_browser
 from tests.helpers import embedded_takes, serving
-from tests.studio.browser import as_wav, check_access, needs_browser, studio_page
+from tests.studio.helpers import as_wav, studio_page
 from torchtts.corpus.layouts import read_corpus
 
 

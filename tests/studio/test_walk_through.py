@@ -1,7 +1,4 @@
-"""From an empty folder to an exported voice, by keyboard alone. With STUDIO_PICTURES set, it saves each state there."""
-
-import os
-from pathlib import Path
+"""From an empty folder to an exported voice, by keyboard alone."""
 
 import pytest
 import soundfile
@@ -9,8 +6,9 @@ import torch
 from playwright.sync_api import expect
 
 import torchtts
+from tests.browser import check_access, needs_browser, press, tab_to, type_into
 from tests.helpers import RATE, SHARED, embedded_takes
-from tests.studio.browser import as_wav, check_access, needs_browser, press, studio_page, tab_to, type_into
+from tests.studio.helpers import as_wav, studio_page
 from torchtts.corpus.layouts import read_corpus
 from torchtts.io.label_files import Labels
 from torchtts.text.en.phones import PHONE_SET
@@ -23,12 +21,6 @@ def spoken_sentences():
         return [(take.text, wave) for take, wave in embedded_takes()[:4]]
     recordings = read_corpus(SHARED / "corpora" / "cmu_us_bdl_arctic").recordings[20:24]
     return [(r.text, torch.from_numpy(soundfile.read(r.path, dtype="float32")[0]) / 2) for r in recordings]
-
-
-def state(page, name):
-    check_access(page)
-    if folder := os.environ.get("STUDIO_PICTURES"):
-        page.screenshot(path=Path(folder, f"{name}.png"), full_page=True)
 
 
 def say(page, microphone, wave, button):
@@ -58,7 +50,7 @@ def record(page, microphone, sentences):
     expect(page.locator("#verdict")).to_contain_text("does not sound like this sentence")
     page.reload()
     expect(page.locator("#verdict")).to_contain_text("does not sound like this sentence")
-    state(page, "flagged")
+    check_access(page, "flagged")
     for number, (text, wave) in enumerate(sentences[:3], 1):
         expect(page.locator("#prompt")).to_have_text(text)
         say(page, microphone, wave, "#record")
@@ -68,7 +60,7 @@ def record(page, microphone, sentences):
     expect(page.locator("#score circle").first).to_be_visible()
     page.keyboard.press("ArrowRight")
     expect(page.locator("#prompt")).not_to_contain_text("Bold")
-    state(page, "record")
+    check_access(page, "record")
 
 
 def fix_a_name(page):
@@ -76,10 +68,10 @@ def fix_a_name(page):
     press(page, "#say button")
     press(page, "#words button:has-text('Siobhan')")
     type_into(page, "#respelling", "shiv-AWN")
-    state(page, "fix")
+    check_access(page, "fix")
     press(page, "#fix-form button.main")
     expect(page.locator("#fixed")).to_contain_text("Saved")
-    state(page, "speak")
+    check_access(page, "speak")
 
 
 def move_a_boundary(page, corpus):
@@ -92,7 +84,7 @@ def move_a_boundary(page, corpus):
     expect(page.locator("#saved")).to_contain_text("Saved")
     labels = Labels.load(corpus / "corrections/takes/take_0002.TextGrid", PHONE_SET)
     assert labels.words[0].start == pytest.approx(moved, abs=0.006)
-    state(page, "correct")
+    check_access(page, "correct")
     return moved
 
 
@@ -103,7 +95,7 @@ def test_from_an_empty_folder_to_an_exported_voice(tmp_path):
     with studio_page(corpus, microphone) as (page, _):
         say(page, microphone, sentences[0][1], "#check")
         expect(page.locator("#room")).to_contain_text("ready to record")
-        state(page, "setup")
+        check_access(page, "setup")
         record(page, microphone, sentences)
 
         press(page, "nav a[href='#speak']")
@@ -122,7 +114,7 @@ def test_from_an_empty_folder_to_an_exported_voice(tmp_path):
         with page.expect_download() as download:
             press(page, "#export button")
         download.value.save_as(tmp_path / "mine.voice")
-        state(page, "share")
+        check_access(page, "share")
     takes = {take.id: take for take in VoiceFolder(corpus / "studio/voices/mine").takes}
     assert takes["takes/take_0002"].edges[1] == pytest.approx(moved, abs=0.006) and len(takes) == 3
     voice = torchtts.Voice.load(tmp_path / "mine.voice")

@@ -13,6 +13,7 @@ _EXAMPLES = """examples:
   torchtts say -f story.txt -o story.mp3      save it
   torchtts book novel.epub -o novel.m4b       make an audiobook
   torchtts studio my-recordings               record your own voice
+  torchtts talk                               talk with it by typing
   torchtts build my-recordings -o my-voice    build a voice from recordings
   torchtts say "Hello." --voice my-voice      speak with it
 

@@ -1,4 +1,4 @@
-"""The arguments of serve, speechd and studio."""
+"""The arguments of serve, speechd, studio and talk."""
 
 from pathlib import Path
 
@@ -37,3 +37,15 @@ def add_commands(commands: Commands) -> None:
     command.add_argument("--port", type=int, default=8765)
     command.add_argument("--no-browser", action="store_true")
     command.add_argument("--language", metavar="CODE", help="the language to record, such as de; the folder keeps it")
+
+    command = add_command(commands, "talk", "studio", "talk by typing, on a page in a browser")
+    command.add_argument("--voice", type=Path, help="a name, folder or exported file; see torchtts voices")
+    command.add_argument("--port", type=int, default=8766)
+    command.add_argument("--no-browser", action="store_true")
+    command.add_argument(
+        "--tablet",
+        nargs="?",
+        const="",
+        metavar="ADDRESS",
+        help="also answer on the home network, at the next port, behind a secret link that is shown as a QR code",
+    )

@@ -1,13 +1,17 @@
-import io
+"""Chromium, for the tests of the studio and the talk page. With PAGE_PICTURES set, they save pictures there."""
+
+import os
 import shutil
+import threading
 from contextlib import contextmanager
+from pathlib import Path
 
 import pytest
-import soundfile
+import uvicorn
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
-from tests.helpers import serving
+from torchtts.server.web import listen
 
 BROWSER = shutil.which("chromium") or shutil.which("chromium-browser")
 needs_browser = pytest.mark.skipif(not BROWSER, reason="needs Chromium: apt-get install chromium")
@@ -15,23 +19,40 @@ expect.set_options(timeout=60_000)
 NARROW = {"width": 320, "height": 640}  # As 640 pixels are at 200 % zoom.
 
 
-def as_wav(wave):
-    soundfile.write(data := io.BytesIO(), wave.numpy(), 16_000, format="WAV")
-    return data.getvalue()
+@contextmanager
+def chromium(*flags):
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=BROWSER, args=flags)
 
 
 @contextmanager
-def studio_page(corpus, microphone):
-    """Yields the page and the server. The fake microphone plays the file `microphone` each time that it is opened."""
-    flags = ["--use-fake-device-for-media-stream", "--use-fake-ui-for-media-stream"]
-    flags.append(f"--use-file-for-fake-audio-capture={microphone}%noloop")
-    with serving("studio", corpus, "--no-browser") as (process, ports), sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=BROWSER, args=flags).new_page()
-        problems = []
-        page.on("pageerror", lambda error: problems.append(error))
-        page.goto(f"http://127.0.0.1:{ports['http']}/")
-        yield page, process
+def opened(browser, url, **settings):
+    """A page with storage of its own, whose scripts must not fail."""
+    page = browser.new_page(**settings)
+    page.set_default_timeout(60_000)
+    problems = []
+    page.on("pageerror", lambda error: problems.append(error))
+    page.goto(url)
+    try:
+        yield page
+    finally:
+        page.close()
         assert not problems
+
+
+@contextmanager
+def served(app):
+    """Yields the address of `app` on loopback. A thread starts far sooner than a process."""
+    listener = listen("127.0.0.1", 0)
+    server = uvicorn.Server(uvicorn.Config(app, log_level="warning", ws="none", timeout_graceful_shutdown=1))
+    thread = threading.Thread(target=server.run, args=([listener],))
+    url = f"http://127.0.0.1:{listener.getsockname()[1]}/"
+    thread.start()
+    try:
+        yield url
+    finally:
+        server.should_exit = True
+        thread.join()
 
 
 def tab_to(page, selector):
@@ -54,8 +75,10 @@ def type_into(page, selector, text):
     page.keyboard.type(text)
 
 
-def check_access(page):
+def check_access(page, picture=None):
     """axe-core finds nothing serious, and nothing sticks out of a narrow window."""
+    if picture and (folder := os.environ.get("PAGE_PICTURES")):
+        page.screenshot(path=Path(folder, f"{picture}.png"), full_page=not page.locator("dialog[open]").count())
     found = Axe().run(page).response["violations"]
     assert not [(v["id"], v["nodes"][0]["html"]) for v in found if v["impact"] in ("serious", "critical")]
     usual = page.viewport_size

@@ -1,0 +1,1 @@
+"""A page to talk by typing, in one's own voice."""
