@@ -3,7 +3,9 @@ import pytest
 import soundfile
 
 from tests.documents.samples import write_epub
+from torchtts._support import threads
 from torchtts.audiobook import files
+from torchtts.synthesis.synthesizer import Synthesizer
 
 PAGES = {
     "1.xhtml": "<h1>Low Tide</h1><p>The snorbling boats lay on the sand. They were snorbling.</p>",
@@ -88,3 +90,52 @@ def test_chapters_that_the_book_no_longer_has_are_removed(cli, tmp_path):
         assert cli("book", tmp_path / "book.md", "-o", tmp_path / "out", "--format", "wav")[0] == 0
     titles = [path.stem.split("-")[-1] for path in sorted(tmp_path.glob("out/*.wav"))]
     assert titles[-2:] == ["One", "Three"] and "Two" not in titles
+
+
+def test_normalize_reads_chosen_chapters_and_explains_what_is_left_out(cli, tmp_path):
+    (tmp_path / "a.md").write_text("# One\n\nUp.<!-- first -->\n\n# Two\n\nDown.\n\n    x = 1\n\nOut.\n\n<!-- last -->")
+    command = ["normalize", "-f", "a.md", "--chapters", "2", "--skip", "code,notes"]
+    assert cli(*command)[1].split() == ["two", "down", "out"]
+    rows = [row.split("\t") for row in cli(*command, "--explain")[1].splitlines()]
+    assert [row for row in rows if row[1] == "0-0"] == [
+        ["5", "0-0", "x = 1", "--skip code", ""],
+        ["7", "0-0", "last", "comment", ""],
+    ]
+    (tmp_path / "a.txt").write_text("Chapter 1\n\nUp.\n\nChapter 2\n\nDown.")
+    assert cli("normalize", "-f", "a.txt", "--chapters", "2")[1].split() == ["chapter", "two", "down"]
+    assert "Give one with -f" in cli("normalize", "Hello", "--chapters", "1")[2]
+
+
+@pytest.mark.parametrize("output", ["out", "out.m4b"])
+def test_titles_outside_ascii_are_kept(cli, tmp_path, output):
+    title = "Brontë’s café"
+    (tmp_path / "a.md").write_text(f"---\ntitle: {title}\n---\n# {title}\n\nOpen.", "utf-8")
+    assert cli("book", "a.md", "-o", output)[0] == 0
+    [path] = [*tmp_path.glob("out/*.mp3"), *tmp_path.glob("*.m4b")]
+    with av.open(str(path)) as file:
+        titles = [
+            file.metadata["title"],
+            file.metadata["album"],
+            *(mark["metadata"]["title"] for mark in file.chapters()),
+        ]
+    assert set(titles) == {title}
+
+
+def test_each_passage_lands_in_its_own_chapter_in_order(cli, tmp_path, monkeypatch):
+    """The second chapter has nothing to speak, and the others have several passages."""
+    monkeypatch.setattr(Synthesizer, "share", 20)
+    chapters = [
+        "<h1>One</h1>" + "<p>The boats lay on the sand.</p>" * 4,
+        "<p>* * *</p>",
+        "<p>The sea came back.</p>" * 2,
+    ]
+    write_epub(tmp_path / "b.epub", {f"{number}.xhtml": body for number, body in enumerate(chapters)})
+    written = []
+    for count in (1, 2):
+        monkeypatch.setattr(threads, "thread_count", lambda count=count: count)
+        assert cli("book", "b.epub", "-o", f"out{count}", "--format", "wav")[0] == 0
+        written.append([soundfile.read(path)[0] for path in sorted(tmp_path.glob(f"out{count}/*.wav"))])
+    first, silent, last = written[1]
+    assert len(first) > len(last) > len(silent) and not silent.any()
+    for alone, together in zip(*written, strict=True):
+        assert alone.shape == together.shape and abs(alone - together).max() < 1e-3

@@ -4,7 +4,7 @@ import hashlib
 import json
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,11 +12,12 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from torchtts._support.progress import meter, tell
-from torchtts.audiobook.narration import Guesses, narrate
+from torchtts.audiobook.narration import Guesses, Passage, narrate, spoken_chapters
 from torchtts.documents import Document
 from torchtts.errors import Error
 from torchtts.io.audio import audio_writer
 from torchtts.io.files import write_text
+from torchtts.io.partial import remove_abandoned
 from torchtts.synthesis.synthesizer import Synthesizer
 from torchtts.text.characters import plain_characters
 
@@ -46,18 +47,10 @@ class Audiobook:
             waiting = [number for number in numbers if self._record(number) is None]
             if finished := len(numbers) - len(waiting):
                 tell(f"{finished} of {len(numbers)} chapters are finished already.")
-            chapters = [self.document.chapters[number - 1] for number in waiting]
-            with meter(f"Speaking {len(waiting)} chapters", sum(len(one.text) for one in chapters)) as advance:
-                for number, chapter in zip(waiting, chapters, strict=True):
-                    self._record_file(number).unlink(missing_ok=True)
-                    with audio_writer(self.file(number), self.sample_rate, self._tags(number)) as write:
-                        guesses = narrate(chapter, self.synthesizer, self.document.markup, write, advance)
-                    record = {"key": self._key(number), "counts": guesses.counts, "phones": guesses.phones}
-                    write_text(self._record_file(number), json.dumps(record | {"book": self.document.title}))
+            self._speak(waiting)
         total = Guesses()
-        for guesses in filter(None, map(self._record, range(1, len(self.document.chapters) + 1))):
-            total.counts += guesses.counts
-            total.phones |= guesses.phones
+        for guesses in filter(None, map(self._record, self._numbers)):
+            total.add(guesses)
         return total
 
     @property
@@ -69,9 +62,27 @@ class Audiobook:
         title = "-".join(re.findall(r"\w+", self.document.chapters[number - 1].title))[:_LONGEST_NAME]
         return self.folder / (f"{number:0{digits}}-{title}".rstrip("-") + self.suffix)
 
+    @property
+    def _numbers(self) -> range:
+        return range(1, len(self.document.chapters) + 1)
+
+    def _speak(self, numbers: Sequence[int]) -> None:
+        chapters = [self.document.chapters[number - 1] for number in numbers]
+        spoken = spoken_chapters(chapters, self.synthesizer, self.document.markup)
+        with meter(f"Speaking {len(chapters)} chapters", sum(len(chapter.text) for chapter in chapters)) as advance:
+            for number, passages in zip(numbers, spoken, strict=True):
+                self._write_chapter(number, passages, advance)
+
+    def _write_chapter(self, number: int, passages: Iterable[Passage], advance: Callable[[float], None]) -> None:
+        self._record_file(number).unlink(missing_ok=True)
+        with audio_writer(self.file(number), self.sample_rate, self._tags(number)) as write:
+            guesses = narrate(self.document.chapters[number - 1], passages, self.sample_rate, write, advance)
+        record = {"key": self._key(number), "book": self.document.title}
+        write_text(self._record_file(number), json.dumps(record | {"counts": guesses.counts, "phones": guesses.phones}))
+
     def _remove_outdated(self) -> None:
         """The chapters of an earlier state of this book, which a player would play among today's."""
-        current = {self.file(number).name for number in range(1, len(self.document.chapters) + 1)}
+        current = {self.file(number).name for number in self._numbers}
         for record in (self.folder / _RECORDS).glob(f"*{self.suffix}.json"):
             with suppress(OSError, ValueError):
                 if record.stem not in current and json.loads(record.read_bytes()).get("book") == self.document.title:
@@ -111,8 +122,7 @@ class Audiobook:
         (self.folder / _RECORDS).mkdir(parents=True, exist_ok=True)
         try:
             with FileLock(self.folder / _RECORDS / "lock", timeout=0):
-                for partial in self.folder.glob(f".{'?' * 32}.partial"):  # Left by a run that was killed.
-                    partial.unlink()
+                remove_abandoned(self.folder)
                 yield
         except Timeout:
             raise Error(f"Another run is writing into {self.folder}. Wait for it, or choose another folder.") from None

@@ -1,12 +1,21 @@
-"""Speak one chapter, a few minutes at a time and at one loudness."""
+"""Speak chapters a few minutes at a time, and at one loudness.
+
+Three things go on at once: the calling thread reads the text, others speak it, and the writer's own thread encodes it.
+"""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
+from itertools import groupby
+from typing import NamedTuple
 
 import torch
 from torch import Tensor
 
+from torchtts._support.threads import overlapped
+from torchtts.data.phone_set import PhoneSet
+from torchtts.data.utterance import Word
 from torchtts.documents import Chapter
 from torchtts.io.audio import limit
 from torchtts.synthesis.silences import draft_size
@@ -14,11 +23,15 @@ from torchtts.synthesis.synthesizer import Synthesizer
 from torchtts.text.document_blocks import read_blocks
 from torchtts.text.sentences import Draft
 
-_LETTERS_AT_ONCE = {"cpu": 3000, "cuda": 50_000}
-_LEAD_IN, _TAIL = 0.5, 1.5  # Seconds of silence around a chapter.
+_LEAD_IN = 0.5  # Seconds of silence before a chapter.
+_TAIL = 1.5  # Seconds of silence after it.
+_SHORTEST_PASSAGE = 0.25  # Of the usual size. The level of a few words alone would be measured badly.
 # Audiobook shops ask for an RMS level of -23 to -18 dB, and peaks below -3 dB.
-_LEVEL, _PEAK = 10 ** (-20 / 20), 10 ** (-3.2 / 20)
-_BLOCK_SECONDS, _GATE = 0.4, 0.1  # As in ITU-R BS.1770, blocks 10 dB below the mean power count as pauses.
+_LEVEL = 10 ** (-20 / 20)
+_PEAK = 10 ** (-3.2 / 20)
+# As in ITU-R BS.1770, the level is measured over blocks, of which those 10 dB below the mean power count as pauses.
+_BLOCK_SECONDS = 0.4
+_GATE = 0.1
 _LARGEST_GAIN = 4.0
 
 
@@ -29,34 +42,69 @@ class Guesses:
     counts: Counter[str] = field(default_factory=Counter)
     phones: dict[str, str] = field(default_factory=dict)
 
+    @classmethod
+    def among(cls, words: Iterable[Word], phone_set: PhoneSet) -> "Guesses":
+        guessed = [word for word in words if word.origin == "guessed" and not word.text.endswith("'s")]
+        phones = {word.text: " ".join(map(phone_set.written, word.phones)) for word in guessed}
+        return cls(Counter(word.text for word in guessed), phones)
+
+    def add(self, other: "Guesses") -> None:
+        self.counts.update(other.counts)
+        self.phones.update(other.phones)
+
     def as_lexicon(self) -> str:
         rows = "".join(f"{word}\t{self.phones[word]}  # {count}\n" for word, count in self.counts.most_common())
         return f"# Guessed words, with how often each occurs. Correct any, and give this file to --lexicon.\n{rows}"
 
 
+class Passage(NamedTuple):
+    """A stretch of a chapter, spoken.
+
+    Attributes:
+        chapter: its index among the chapters that are being spoken.
+        audio: (samples,), at the standard level.
+        end: the characters of the chapter's text that have been spoken with it.
+    """
+
+    chapter: int
+    audio: Tensor
+    end: int
+    guesses: Guesses
+
+
+def spoken_chapters(
+    chapters: Sequence[Chapter], synthesizer: Synthesizer, markup: str | None
+) -> Iterator[Iterator[Passage]]:
+    """The passages of each chapter in turn. Speaking runs a few passages ahead, even into the next chapter."""
+
+    def drafted() -> Iterator[tuple[int, list[Draft]]]:
+        for index, chapter in enumerate(chapters):
+            drafts = read_blocks(chapter.blocks, synthesizer.frontend, synthesizer.lexicon, markup)
+            for group in _groups(drafts, synthesizer.share):
+                yield index, group
+
+    passages = overlapped(partial(_speak, synthesizer), drafted())
+    for _, own in groupby(passages, lambda passage: passage.chapter):
+        yield own
+
+
 def narrate(
     chapter: Chapter,
-    synthesizer: Synthesizer,
-    markup: str | None,
+    passages: Iterable[Passage],
+    sample_rate: int,
     write: Callable[[Tensor], None],
     advance: Callable[[float], None],
 ) -> Guesses:
-    """`advance` is told how many more of the chapter's characters are done."""
-    rate, guesses, done = synthesizer.runner.sample_rate, Guesses(), 0
-    phone_set = synthesizer.runner.language.phone_set
-    most = _LETTERS_AT_ONCE.get(synthesizer.device.type, _LETTERS_AT_ONCE["cuda"])
-    write(torch.zeros(round(_LEAD_IN * rate)))
-    for group in _groups(read_blocks(chapter.blocks, synthesizer.frontend, synthesizer.lexicon, markup), most):
-        write(levelled(synthesizer.speak([group])[0].audio, rate))
-        words = [word for draft in group for word in draft.sentence.words]
-        for word in words:
-            if word.origin == "guessed" and not word.text.endswith("'s"):
-                guesses.counts[word.text] += 1
-                guesses.phones[word.text] = " ".join(map(phone_set.written, word.phones))
-        reached = words[-1].span[1] if words else done
-        advance(reached - done)
-        done = reached
-    write(torch.zeros(round(_TAIL * rate)))
+    """Write one chapter. `advance` is told how many more of its characters are done."""
+    guesses = Guesses()
+    done = 0
+    write(torch.zeros(round(_LEAD_IN * sample_rate)))
+    for passage in passages:
+        write(passage.audio)
+        guesses.add(passage.guesses)
+        advance(passage.end - done)
+        done = passage.end
+    write(torch.zeros(round(_TAIL * sample_rate)))
     advance(len(chapter.text) - done)
     return guesses
 
@@ -64,25 +112,36 @@ def narrate(
 def levelled(audio: Tensor, sample_rate: int) -> Tensor:
     """`audio` (samples,) with its speech at the standard level, whatever the share of pauses."""
     block = round(_BLOCK_SECONDS * sample_rate)
-    if len(audio) < block or not audio.any():
+    if len(audio) < block:
         return audio
-    power = audio.unfold(0, block, block).square().mean(1)
-    gain = (_LEVEL / power[power >= _GATE * power.mean()].mean().sqrt()).clamp(max=_LARGEST_GAIN)
-    return limit(audio * (gain / _PEAK)) * _PEAK
+    power = torch.linalg.vector_norm(audio.unfold(0, block, block), dim=1).square() / block
+    speech_power = power[power >= _GATE * power.mean()].mean()
+    gain = (_LEVEL / speech_power.sqrt()).clamp(max=_LARGEST_GAIN)
+    return limit(audio * (gain / _PEAK)).mul_(_PEAK)
 
 
-def _groups(drafts: Iterable[Draft], most: int) -> Iterator[list[Draft]]:
-    """The last group is never a few words alone, whose level would be measured badly."""
-    waiting: list[Draft] = []
-    ready: list[Draft] = []
+def _speak(synthesizer: Synthesizer, job: tuple[int, list[Draft]]) -> Passage:
+    chapter, drafts = job
+    speech = synthesizer.speech(synthesizer.pieces(drafts) if drafts else [])
+    words = [word for draft in drafts for word in draft.sentence.words]
+    end = words[-1].span[1] if words else 0
+    guesses = Guesses.among(words, synthesizer.runner.language.phone_set)
+    return Passage(chapter, levelled(speech.audio, speech.sample_rate), end, guesses)
+
+
+def _groups(drafts: Iterable[Draft], usual_size: int) -> Iterator[list[Draft]]:
+    """At least one group. A full one is held back until it is sure that enough follows for another."""
+    full: list[Draft] = []
+    growing: list[Draft] = []
     size = 0
     for draft in drafts:
-        waiting.append(draft)
+        growing.append(draft)
         size += draft_size(draft)
-        if ready and size > most / 4:
-            yield ready
-            ready = []
-        if size > most:
-            ready, waiting, size = waiting, [], 0
-    if ready or waiting:
-        yield ready + waiting
+        if full and size > _SHORTEST_PASSAGE * usual_size:
+            yield full
+            full = []
+        if size > usual_size:
+            full = growing
+            growing = []
+            size = 0
+    yield full + growing

@@ -1,6 +1,5 @@
-"""book."""
+"""The command book, which makes an audiobook of a document."""
 
-import re
 import shutil
 from argparse import Namespace
 from itertools import count
@@ -11,43 +10,44 @@ from torchtts._support.extras import needs_extra
 from torchtts._support.progress import spoken_duration, tell
 from torchtts.audiobook.files import Audiobook
 from torchtts.audiobook.narration import Guesses
+from torchtts.cli.chapters import chosen_numbers, read_chosen_document
 from torchtts.cli.speak import document_synthesizer, load_voice, speaking_options
-from torchtts.documents import Document, read_document
+from torchtts.documents import Document
 from torchtts.errors import Error
 from torchtts.io.audio import holdable_rate
 from torchtts.io.files import replacing, write_text
 
 _CHARACTERS_A_SECOND = 16  # For the lengths that --list estimates.
+_APPLES_AUDIOBOOK = "2"  # Its number among the kinds of media.
 _AUDIO_SUFFIXES = (".mp3", ".opus", ".flac", ".wav", ".ogg", ".m4a", ".aac")
 
 
 def book(options: Namespace) -> None:
-    document = read_document(options.file)
+    document = read_chosen_document(options)
     if not document.chapters:
         raise Error(f"{options.file} has no text to read.")
-    numbers = _chosen(options.chapters, len(document.chapters))
+    numbers = chosen_numbers(options.chapters, len(document.chapters))
     if options.list:
-        for number in numbers:
-            chapter = document.chapters[number - 1]
-            length = spoken_duration(len(chapter.text) / _CHARACTERS_A_SECOND)
-            print(f"{number:4}  {length:>10}  {''.join(filter(str.isprintable, chapter.title))}")
+        _list_chapters(document, numbers)
         return
     output = _checked_output(options)
     is_one_file = output.suffix.lower() == ".m4b"
-    folder, suffix = (Path(f"{output}.work"), ".aac") if is_one_file else (output, f".{options.format or 'mp3'}")
-    audiobook = _audiobook(options, document, folder, suffix)
+    write = _write_m4b if is_one_file else _write_folder
     try:
-        guesses = audiobook.write(numbers)
-        if is_one_file:
-            _join(audiobook, numbers, output)
+        guesses = write(options, document, numbers, output)
     except KeyboardInterrupt:
         tell("Stopped. Run the same command again to go on from the last finished chapter.")
         raise
-    if document.cover and not is_one_file:
-        with replacing(output / ("cover.png" if document.cover.media_type == "image/png" else "cover.jpg")) as file:
-            file.write_bytes(document.cover.data)
     tell(f"Wrote {len(numbers)} of {len(document.chapters)} chapters to {output}.")
     _list_guesses(guesses, output.with_suffix(".guessed-words.txt") if is_one_file else output / "guessed-words.txt")
+
+
+def _list_chapters(document: Document, numbers: list[int]) -> None:
+    for number in numbers:
+        chapter = document.chapters[number - 1]
+        length = spoken_duration(len(chapter.text) / _CHARACTERS_A_SECOND)
+        title = "".join(filter(str.isprintable, chapter.title))
+        print(f"{number:4}  {length:>10}  {title}")
 
 
 def _checked_output(options: Namespace) -> Path:
@@ -61,35 +61,35 @@ def _checked_output(options: Namespace) -> Path:
     return output
 
 
-def _chosen(ranges: str | None, total: int) -> list[int]:
-    """The numbers in a list such as "1,3-5,9-"."""
-    numbers: set[int] = set()
-    for part in re.split(r"[,;\s]+", re.sub(r"\s*[-–]\s*", "-", "1-" if ranges is None else ranges).strip(" ,")):
-        found = re.fullmatch(r"(\d{1,9})(-(\d{0,9}))?", part)
-        first, last = (int(found[1]), int((found[3] or total) if found[2] else found[1])) if found else (0, 0)
-        if not 1 <= first <= last <= total:
-            raise Error(f'--chapters "{ranges}": write numbers from 1 to {total}, as in 3-5 or 1,4. --list shows them.')
-        numbers.update(range(first, last + 1))
-    return sorted(numbers)
-
-
 def _audiobook(options: Namespace, document: Document, folder: Path, suffix: str) -> Audiobook:
-    voice, settings = load_voice(options), speaking_options(options)
+    voice = load_voice(options)
+    settings = speaking_options(options)
     settings["sample_rate"] = options.sample_rate or holdable_rate(suffix, voice.sample_rate)
     sound = {name: value for name, value in settings.items() if name != "lexicon"}
     synthesizer = document_synthesizer(voice, document, settings)
     return Audiobook(document, synthesizer, folder, suffix, f"{__version__} {voice.folder.manifest.build} {sound}")
 
 
-def _join(audiobook: Audiobook, numbers: list[int], output: Path) -> None:
+def _write_folder(options: Namespace, document: Document, numbers: list[int], output: Path) -> Guesses:
+    guesses = _audiobook(options, document, output, f".{options.format or 'mp3'}").write(numbers)
+    if document.cover:
+        name = "cover.png" if document.cover.media_type == "image/png" else "cover.jpg"
+        with replacing(output / name) as file:
+            file.write_bytes(document.cover.data)
+    return guesses
+
+
+def _write_m4b(options: Namespace, document: Document, numbers: list[int], output: Path) -> Guesses:
     with needs_extra("documents"):
         from torchtts.io.aac import write_m4b
-    document = audiobook.document
+    audiobook = _audiobook(options, document, Path(f"{output}.work"), ".aac")
+    guesses = audiobook.write(numbers)
     tags = {"title": document.title, "album": document.title, "artist": document.author, "genre": "Audiobook"}
     chapters = [(document.chapters[number - 1].title, audiobook.file(number)) for number in numbers]
     with replacing(output) as temporary:
-        write_m4b(temporary, chapters, tags | {"media_type": "2"}, document.cover)  # Apple's number for an audiobook.
+        write_m4b(temporary, chapters, tags | {"media_type": _APPLES_AUDIOBOOK}, document.cover)
     shutil.rmtree(audiobook.folder)
+    return guesses
 
 
 def _list_guesses(guesses: Guesses, path: Path) -> None:

@@ -1,15 +1,20 @@
 """Divide blocks into chapters, by a table of contents or by their headings."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import accumulate, groupby, pairwise
 from statistics import median
 from typing import NamedTuple
 
 from torchtts.documents.document import Block, Chapter
 
-_LONGEST_USUAL_CHAPTER = 60_000  # Characters, about an hour. Longer divisions are parts, which hold chapters.
+_LONGEST_USUAL_CHAPTER = 60_000  # Characters, about an hour. Where most divisions are longer, they are parts.
+_LONGEST_CHAPTER = 100_000  # Characters. Any one division that is longer is divided further, if it can be.
 _LONGEST_TITLE = 100  # Characters.
+_LONGEST_HEADING = 200  # Characters.
+_PART_LEVEL = 1
+_CHAPTER_LEVEL = 2
 _NUMBER_WORDS = (
     "one|two|three|four|five|six|seven|eight|nine|ten|eleven|twelve|(?:thir|four|fif|six|seven|eigh|nine)teen"
     "|(?:twen|thir|for|fif|six|seven|eigh|nine)ty|first|second|third|last"
@@ -32,8 +37,12 @@ class Start(NamedTuple):
 
 def named_level(text: str) -> int:
     """The level of a line such as "Part Two" or "CHAPTER IV. The Storm", and 0 for any other."""
-    found = _NAMED_HEADING.match(text.strip()) if len(text) <= 2 * _LONGEST_TITLE else None
-    return 0 if not found or not text.strip()[0].isupper() else 1 if found["part"] else 2
+    if len(text) > _LONGEST_HEADING:
+        return 0
+    found = _NAMED_HEADING.match(text.strip())
+    if not found or not found[0][0].isupper():
+        return 0
+    return _PART_LEVEL if found["part"] else _CHAPTER_LEVEL
 
 
 def heading_starts(blocks: Sequence[Block]) -> list[Start]:
@@ -47,30 +56,74 @@ def heading_starts(blocks: Sequence[Block]) -> list[Start]:
 
 def divide(blocks: Sequence[Block], starts: Sequence[Start], title: str) -> tuple[Chapter, ...]:
     """Every block lands in one chapter. What comes before the first start is a chapter with the book's `title`."""
-    parts: list[tuple[int, str]] = []
-    for depth in sorted({0, *(start.depth for start in starts)}):
-        titles = {0: title} | {start.place: start.title for start in starts if start.depth <= depth}
-        parts = sorted((place, name) for place, name in titles.items() if place < len(blocks))
-        edges = [place for place, _ in parts] + [len(blocks)]
-        sizes = [sum(len(block.text) for block in blocks[start:end]) for start, end in pairwise(edges)]
-        has_divisions = len({start.place for start in starts if 0 < start.depth <= depth}) > 1
-        if has_divisions and not _are_parts(sizes, starts, depth):
+    if not blocks:
+        return ()
+    starts = [start for start in starts if start.place < len(blocks)]
+    divisions = _Divisions(blocks, title)
+    levels = _by_depth(starts)
+    chapter_depth = _named_chapter_depth(starts)
+    found_places: set[int] = set()
+    while levels:
+        level = levels.pop(0)
+        divisions.add(level)
+        found_places.update(start.place for start in level if start.depth)
+        are_parts = level[0].depth < chapter_depth or median(divisions.sizes()) > _LONGEST_USUAL_CHAPTER
+        if len(found_places) > 1 and not are_parts:
             break
-    chapters, first = [], 0
-    for (start, name), (end, _) in pairwise([*parts, (len(blocks), "")]):
-        # A heading with nothing under it, such as "Part Two", is read at the start of the next chapter.
-        is_bare = all(block.level or named_level(block.text) for block in blocks[start:end])
-        if not is_bare or end == len(blocks):
-            chapters.append(Chapter(_shortened(name or blocks[start].text), tuple(blocks[first:end])))
-            first = end
-    return tuple(chapters)
+    for level in levels + _by_depth(heading_starts(blocks)):
+        divisions.add(divisions.within_overlong(level))
+    return divisions.chapters()
 
 
-def _are_parts(sizes: Sequence[int], starts: Sequence[Start], depth: int) -> bool:
-    """Whether divisions down to `depth`, which have these `sizes`, are still larger than chapters."""
-    named_depths = [start.depth for start in starts if named_level(start.title) == 2]
-    holds_chapters = bool(named_depths) and median(named_depths) > depth
-    return holds_chapters or median(sizes or [0]) > _LONGEST_USUAL_CHAPTER
+class _Divisions:
+    """The starts that have been chosen so far."""
+
+    def __init__(self, blocks: Sequence[Block], title: str) -> None:
+        self._blocks = blocks
+        self._offsets = [0, *accumulate(len(block.text) for block in blocks)]
+        self._titles = {0: title}  # By the place where each division starts.
+
+    def add(self, starts: Sequence[Start]) -> None:
+        self._titles |= {start.place: start.title for start in starts}
+
+    def sizes(self) -> list[int]:
+        """In characters."""
+        return [self._offsets[end] - self._offsets[start] for start, end in pairwise(self._edges())]
+
+    def within_overlong(self, starts: Sequence[Start]) -> list[Start]:
+        """Those of the starts that would cut a division that is too long, with any that gives its first piece a name."""
+        edges = self._edges()
+        sizes = self.sizes()
+        owners = [bisect_right(edges, start.place) - 1 for start in starts]
+        cut = {owner for start, owner in zip(starts, owners, strict=True) if start.place > edges[owner]}
+        overlong = {owner for owner in cut if sizes[owner] > _LONGEST_CHAPTER}
+        return [start for start, owner in zip(starts, owners, strict=True) if owner in overlong]
+
+    def chapters(self) -> tuple[Chapter, ...]:
+        chapters = []
+        first = 0
+        for start, end in pairwise(self._edges()):
+            # A heading with nothing under it, such as "Part Two", is read at the start of the next chapter.
+            is_bare = all(block.level or named_level(block.text) for block in self._blocks[start:end])
+            if not is_bare or end == len(self._blocks):
+                title = self._titles[start].strip() or self._blocks[start].text
+                chapters.append(Chapter(_shortened(title), tuple(self._blocks[first:end])))
+                first = end
+        return tuple(chapters)
+
+    def _edges(self) -> list[int]:
+        return [*sorted(self._titles), len(self._blocks)]
+
+
+def _by_depth(starts: Sequence[Start]) -> list[list[Start]]:
+    """The highest first."""
+    ordered = sorted(starts, key=lambda start: start.depth)
+    return [list(level) for _, level in groupby(ordered, lambda start: start.depth)]
+
+
+def _named_chapter_depth(starts: Sequence[Start]) -> float:
+    """The depth at which titles such as "Chapter 4" usually stand. Divisions above it are parts."""
+    return median([start.depth for start in starts if named_level(start.title) == _CHAPTER_LEVEL] or [0])
 
 
 def _shortened(title: str) -> str:

@@ -1,6 +1,6 @@
 """What is kept of a document: its chapters, as blocks of plain text in reading order."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 BLOCK_SEPARATOR = "\n\n"
@@ -31,6 +31,43 @@ class Block:
     pronounced: tuple[Pronounced, ...] = ()
 
 
+class Omission(NamedTuple):
+    """Text of the source that is not spoken, with the name of the rule that left it out.
+
+    Attributes:
+        place: the index, among all the document's blocks, of the one that it stood in or before.
+    """
+
+    rule: str
+    text: str
+    place: int
+
+
+@dataclass
+class Content:
+    """What a reader makes of its source. Every piece of the source's text ends in a block or in an omission.
+
+    Attributes:
+        anchors: for each target of a link, the number of blocks before it.
+    """
+
+    blocks: list[Block] = field(default_factory=list)
+    omissions: list[Omission] = field(default_factory=list)
+    anchors: dict[str, int] = field(default_factory=dict)
+
+    def omit(self, rule: str, text: str) -> None:
+        if words := text.split():
+            self.omissions.append(Omission(rule, " ".join(words), len(self.blocks)))
+
+    def extend(self, other: "Content", name: str) -> None:
+        """Append the content of the file `name`, whose anchors become `name` and `name#anchor`."""
+        offset = len(self.blocks)
+        self.blocks += other.blocks
+        self.omissions += [omission._replace(place=offset + omission.place) for omission in other.omissions]
+        self.anchors[name] = offset
+        self.anchors |= {f"{name}#{anchor}": offset + place for anchor, place in other.anchors.items()}
+
+
 @dataclass(frozen=True)
 class Chapter:
     title: str
@@ -54,6 +91,7 @@ class Document:
         language: its BCP 47 code, if it states one.
         lexicons: the W3C PLS files that it brings, each as its name and its text.
         markup: "none" where the reader has removed it all, and None for plain text, which may hold some.
+        omissions: all the text of the source that is in no block, in order.
     """
 
     chapters: tuple[Chapter, ...]
@@ -63,6 +101,7 @@ class Document:
     cover: Picture | None = None
     lexicons: tuple[tuple[str, str], ...] = ()
     markup: str | None = "none"
+    omissions: tuple[Omission, ...] = ()
 
     @property
     def blocks(self) -> list[Block]:

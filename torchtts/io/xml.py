@@ -7,7 +7,8 @@ from xml.parsers import expat
 
 from torchtts.errors import Error
 
-DEEPEST = 100
+DEEPEST = 100  # Elements within elements.
+_REFERENCE = re.compile(r"&#?\w++;")  # Such as &amp;, which is one character of the text.
 
 
 @dataclass
@@ -27,7 +28,10 @@ class Element:
 
     def texts(self) -> Iterator[Text]:
         for child in self.children:
-            yield from [child] if isinstance(child, Text) else child.texts()
+            if isinstance(child, Text):
+                yield child
+            else:
+                yield from child.texts()
 
     @property
     def text(self) -> str:
@@ -39,56 +43,90 @@ class Element:
 
 def parse_xml(source: str, name: str, wrapper: str = "") -> Element:
     """The root element. Source that does not start with the `wrapper` element is put inside one."""
-    wrapped = bool(wrapper) and not re.match(rf"\s*<(\?xml|!|{wrapper}\b)", source)
-    skipped = 0 if wrapped else len(source) - len(source.lstrip())
-    head, tail = (f"<{wrapper}>", f"</{wrapper}>") if wrapped else ("", "")
-    data = (head + source[skipped:] + tail).encode("utf-8", "replace")
-    parser = expat.ParserCreate("utf-8")
-    stack = [Element("", {}, name)]
-    seen_bytes, seen_characters, line, line_start = 0, skipped - len(head), 1, 0
+    if wrapper and not re.match(rf"\s*<(\?xml|!|{wrapper}\b)", source):
+        parsed = f"<{wrapper}>{source}</{wrapper}>"
+        first_offset = -len(f"<{wrapper}>")
+    else:
+        parsed = source.lstrip()  # XML allows no space before its declaration.
+        first_offset = len(source) - len(parsed)
+    data = parsed.encode("utf-8", "replace")
+    return _Builder(source, _Positions(source, name, data, first_offset)).parse(data)
 
-    def offset(byte: int) -> int:
-        nonlocal seen_bytes, seen_characters
-        seen_characters += len(data[seen_bytes:byte].decode("utf-8", "ignore"))
-        seen_bytes = max(byte, seen_bytes)
-        return max(0, min(seen_characters, len(source)))
 
-    counted = 0
+class _Positions:
+    """Turns expat's offsets, which count bytes of `data`, into places in the source. They must come in order."""
 
-    def where(byte: int) -> str:
-        nonlocal counted, line, line_start
-        place = offset(byte)
-        line += source.count("\n", counted, place)
-        line_start, counted = max(line_start, source.rfind("\n", counted, place) + 1), place
-        return f"{name}, line {line}, column {place - line_start + 1}"
+    def __init__(self, source: str, name: str, data: bytes, first_offset: int) -> None:
+        self._source = source
+        self._name = name
+        self._data = data
+        self._last_byte = 0
+        self._last_offset = first_offset
+        self._counted = 0  # Characters whose lines have been counted.
+        self._line = 1
+        self._line_start = 0
 
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        element = Element(tag, attributes, where(parser.CurrentByteIndex))
-        if len(stack) > DEEPEST:
+    def offset(self, byte: int) -> int:
+        self._last_offset += len(self._data[self._last_byte : max(byte, 0)].decode("utf-8", "ignore"))
+        self._last_byte = max(byte, self._last_byte)
+        return max(0, min(self._last_offset, len(self._source)))
+
+    def where(self, byte: int) -> str:
+        offset = self.offset(byte)
+        self._line += self._source.count("\n", self._counted, offset)
+        self._line_start = max(self._line_start, self._source.rfind("\n", self._counted, offset) + 1)
+        self._counted = offset
+        return f"{self._name}, line {self._line}, column {offset - self._line_start + 1}"
+
+
+class _Builder:
+    def __init__(self, source: str, positions: _Positions) -> None:
+        self._source = source
+        self._positions = positions
+        self._open = [Element("", {}, "")]
+        self._pieces: list[str] = []  # Of the text since the last tag. Expat hands it over line by line.
+        self._places: list[int] = []
+        self._parser = expat.ParserCreate("utf-8")
+        self._parser.StartElementHandler = self._start
+        self._parser.EndElementHandler = self._end
+        self._parser.CharacterDataHandler = self._characters
+        self._parser.EntityDeclHandler = self._refuse_entity
+        self._parser.SkippedEntityHandler = self._refuse_entity
+
+    def parse(self, data: bytes) -> Element:
+        try:
+            self._parser.Parse(data, True)
+        except expat.ExpatError as error:
+            where = self._positions.where(self._parser.ErrorByteIndex)
+            problem = expat.ErrorString(error.code)
+            raise Error(f"{where}: {problem}. Close every element; write & as &amp; and < as &lt;.") from None
+        return next(child for child in self._open[0].children if isinstance(child, Element))
+
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        self._end_text()
+        element = Element(tag, attributes, self._positions.where(self._parser.CurrentByteIndex))
+        if len(self._open) > DEEPEST:
             raise Error(f"{element.where}: elements nest more than {DEEPEST} deep.")
-        stack[-1].children.append(element)
-        stack.append(element)
+        self._open[-1].children.append(element)
+        self._open.append(element)
 
-    def characters(text: str) -> None:
-        siblings, place = stack[-1].children, offset(parser.CurrentByteIndex)
-        if not siblings or not isinstance(last := siblings[-1], Text):
-            siblings.append(last := Text())
-        is_reference = source[place : place + 1] == "&" and len(text) == 1
-        end = source.find(";", place) + 1 or place + 1 if is_reference else place + len(text)
-        last.text += text
-        last.places[-1:] = [*range(place, place + len(text)), end]
+    def _end(self, tag: str) -> None:
+        self._end_text()
+        self._open.pop()
 
-    def refuse_entity(*_: object) -> None:
-        raise Error(f"{where(parser.CurrentByteIndex)}: entities are not expanded. Write the text out.")
+    def _characters(self, text: str) -> None:
+        start = self._positions.offset(self._parser.CurrentByteIndex)
+        reference = _REFERENCE.match(self._source, start) if len(text) == 1 else None
+        end = reference.end() if reference else start + len(text)
+        self._pieces.append(text)
+        self._places[-1:] = [*range(start, start + len(text)), end]
 
-    parser.StartElementHandler, parser.EndElementHandler = start, lambda _: stack.pop()
-    parser.CharacterDataHandler = characters
-    parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse_entity
-    try:
-        parser.Parse(data, True)
-    except expat.ExpatError as error:
-        problem = expat.ErrorString(error.code)
-        raise Error(
-            f"{where(parser.ErrorByteIndex)}: {problem}. Close every element; write & as &amp; and < as &lt;."
-        ) from None
-    return next(child for child in stack[0].children if isinstance(child, Element))
+    def _end_text(self) -> None:
+        if self._pieces:
+            self._open[-1].children.append(Text("".join(self._pieces), self._places))
+            self._pieces = []
+            self._places = []
+
+    def _refuse_entity(self, *_: object) -> None:
+        where = self._positions.where(self._parser.CurrentByteIndex)
+        raise Error(f"{where}: entities are not expanded. Write the text out.")

@@ -10,7 +10,10 @@ from torchtts.text.markup import HEADING
 _INK = re.compile(r"\S")
 _PARAGRAPH = re.compile(r"(?:[^\S\n]*+\S[^\n]*+\n?)++")
 _MARKER = re.compile(rf"{HEADING}|\s*+(?:(?P<bullet>[-*+•◦▪‣·–])|\d{{1,3}}[.)]|\(?[a-z]\)|\([ivx]{{1,5}}\)|\|)\s")
-_FULL_LINE, _NARROW_LINE = 55, 30  # Characters.
+_SENTENCE_END = re.compile(r"""[.!?]["')]*\s*$""")
+_LINE_END = 20  # Characters in which the end of a sentence is looked for.
+_FULL_LINE = 55  # Characters, from which a line was surely broken to fit the page.
+_NARROW_LINE = 30  # Characters, from which it was if the next line starts in lower case.
 
 
 class Block(NamedTuple):
@@ -25,7 +28,7 @@ class Block(NamedTuple):
 def blocks(text: str, conventions: Conventions) -> Iterator[Block]:
     for paragraph in _paragraphs(text):
         rows = paragraph[0].removesuffix("\n").split("\n")
-        is_prose = bool(re.search(r"""[.!?]["')]*\s*$""", rows[-1][-20:]))
+        is_prose = bool(_SENTENCE_END.search(rows[-1][-_LINE_END:]))
         start = text_start = place = paragraph.start()
         for row, following in zip(rows, [*rows[1:], None], strict=True):
             if start == place and (marker := _MARKER.match(row)) and marker["bullet"]:

@@ -14,22 +14,32 @@ from torchtts.text.lexicon import Lexicon
 from torchtts.text.lexicon_files import Entries, read_entries
 from torchtts.text.sentences import Draft
 
+_MOST_SHOWN = 20  # Words, in a warning.
+
 
 def own_lexicon(document: Document, language: str) -> Lexicon:
     """The pronunciations that a document brings. Its reader cannot mend them, so faulty ones are only a warning."""
     entries: Entries = {}
     conventions = conventions_for(language)
     for name, text in document.lexicons:
-        root, faulty = re.search(r"<lexicon\b[^>]*>", text), []
-        lexemes = [f"<lexeme{part.partition('</lexeme>')[0]}</lexeme>" for part in text.split("<lexeme")[1:]]
-        for lexeme in lexemes:
+        faulty = []
+        for single in _single_entry_lexicons(text):
             try:
-                entries |= read_entries(f"{root[0] if root else '<lexicon>'}{lexeme}</lexicon>", name, conventions)
+                entries |= read_entries(single, name, conventions)
             except Error:
-                faulty += re.findall(r"<grapheme>([^<]*)", lexeme)[:1]
+                faulty += re.findall(r"<grapheme>([^<]*)", single)[:1]
         if faulty:
-            warn(f"{name}: these pronunciations cannot be read, and are not used: {', '.join(faulty[:20])}.")
+            warn(f"{name}: these pronunciations cannot be read, and are not used: {', '.join(faulty[:_MOST_SHOWN])}.")
     return Lexicon(entries)
+
+
+def _single_entry_lexicons(text: str) -> Iterator[str]:
+    """A PLS file for each lexeme of this one."""
+    found = re.search(r"<lexicon\b[^<>]{0,2000}>", text)
+    start_tag = found[0] if found else "<lexicon>"
+    for part in text.split("<lexeme")[1:]:
+        inside = part.partition("</lexeme>")[0]
+        yield f"{start_tag}<lexeme{inside}</lexeme></lexicon>"
 
 
 def read_block(block: Block, frontend: Frontend, lexicon: Lexicon, markup: str | None = "none") -> Iterable[Draft]:
