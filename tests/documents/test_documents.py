@@ -256,7 +256,8 @@ def test_words_that_the_markdown_parser_drops_bring_a_warning(tmp_path, monkeypa
 @pytest.mark.parametrize(
     ("rows", "expected"),
     [
-        ("<tr><th>Plan<th>Backup<tr><td>Free<td>❌<tr><td>Pro<td>✔️", ["Plan: Free, Backup: no", "Plan: Pro, Backup: yes"]),
+        ("<tr><th>Plan<th>Backup<tr><td>Free<td>❌<tr><td>Pro<td>✔️",
+         ["Plan: Free, Backup: no", "Plan: Pro, Backup: yes"]),
         ("<tr><td><th>May<tr><th>Rain<td><p>Much</p><p>Cold</p>", ["Rain, May: Much\nCold"]),
         ("<tr><th>Port<th>Tide<tr><td rowspan=2>Hull<td>low<tr><td>high", ["Port: Hull, Tide: low", "Tide: high"]),
         ("<tr><th rowspan=2>Port<th colspan=2>Tide<tr><th>low<th>high<tr><td>Hull<td>1<td>7",
@@ -298,7 +299,8 @@ def test_an_epubs_files_are_found_however_their_names_are_stored(form, is_flagge
 
 
 def test_a_chapter_in_the_file_of_the_contents_is_read(tmp_path):
-    body = '<h1>Contents</h1><p><a href="#one">The Start</a></p><h1 id="one">The Start</h1><p>It <a href="#">rained</a> all day.'
+    body = '<h1>Contents</h1><p><a href="#one">The Start</a></p>'
+    body += '<h1 id="one">The Start</h1><p>It <a href="#">rained</a> all day.'
     path = write_epub(tmp_path / "a.epub", {"a.xhtml": body}, guide='<reference type="toc" href="a.xhtml"/>')
     assert texts(path) == ["The Start", "It rained all day."]
     assert omitted(path) == [("table of contents", "Contents"), ("table of contents", "The Start")]
@@ -309,7 +311,8 @@ def test_an_entry_that_runs_for_hours_is_divided(is_listed, tmp_path):
     stories = "".join(f'<h2 id="s{number}">Story {number}</h2><p>{"It rained. " * 5000}</p>' for number in range(5))
     nested = "".join(f'<li><a href="b.xhtml#s{number}">Story {number}</a></li>' for number in range(5))
     navigation = f"""<nav><ol><li><a href="a.xhtml">Title</a></li><li><a href="b.xhtml">Stories</a>
-    <ol>{nested if is_listed else ""}</ol></li><li><a href="c.xhtml">Thanks</a><ol><li><a href="c.xhtml#b">B</a></ol></ol></nav>"""
+    <ol>{nested if is_listed else ""}</ol></li>
+    <li><a href="c.xhtml">Thanks</a><ol><li><a href="c.xhtml#b">B</a></ol></ol></nav>"""
     pages = {"a.xhtml": "By me.", "b.xhtml": f"<h1>Stories</h1>{stories}", "c.xhtml": '<p>To A.<p id="b">To B.'}
     titles = [title for title, _ in outline(write_epub(tmp_path / "a.epub", pages, {"nav.xhtml": navigation}))]
     assert titles == ["Title", *(f"Story {number}" for number in range(5)), "Thanks"]

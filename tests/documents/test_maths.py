@@ -35,7 +35,8 @@ FORMULAS = [
     (
         r"\sum_{i=1}^{n} i",
         "<munderover><mo>∑</mo><mrow><mi>i</mi><mo>=</mo><mn>1</mn></mrow><mi>n</mi></munderover><mi>i</mi>",
-        f'<m:nary><m:naryPr><m:chr m:val="∑"/></m:naryPr>{part("sub", "i=1")}{part("sup", "n")}{part("e", "i")}</m:nary>',
+        f'<m:nary><m:naryPr><m:chr m:val="∑"/></m:naryPr>'
+        f"{part('sub', 'i=1')}{part('sup', 'n')}{part('e', 'i')}</m:nary>",
     ),
 ]
 

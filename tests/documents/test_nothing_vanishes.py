@@ -1,7 +1,7 @@
 """Every piece of a document's text is read, left out by a named rule, or warned of.
 
-A generated source has a slot wherever text can stand, and each slot gets a word of its own. The word in a `READ` slot must
-be read, once. That in an `ANY` slot may instead be among the omissions.
+A generated source has a slot wherever text can stand, and each slot gets a word of its own. The word in a `READ`
+slot must be read, once. That in an `ANY` slot may instead be among the omissions.
 """
 
 import re

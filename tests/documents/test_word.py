@@ -30,7 +30,7 @@ def texts(path, skip=()):
         (f"<w:del><w:r><w:delText>Old</w:delText></w:r></w:del><w:ins>{run('New')}</w:ins>", "new"),
         (f"<w:unheardOf><w:dir>{run('Kept')}</w:dir></w:unheardOf>", "kept"),
         (run("10") + run("3", '<w:vertAlign w:val="superscript"/>'), "ten cubed"),
-        (run("2 ") + '<w:r><w:sym w:font="Symbol" w:char="F0B4"/></w:r>' + run(" 3"), "two times three"),
+        (run("2 ") + '<w:r><w:sym w:font="Symbol" w:char="F0B1"/></w:r>' + run(" 3"), "two plus or minus three"),
         (
             f"{run('Be')}<w:r><mc:AlternateContent><mc:Choice>{BOX}</mc:Choice><mc:Fallback>{BOX}</mc:Fallback>"
             f"</mc:AlternateContent></w:r>{run('fore')}",

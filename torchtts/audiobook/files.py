@@ -11,6 +11,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from torchtts import kernels
 from torchtts._support.progress import meter, tell
 from torchtts.audiobook.narration import Guesses, Passage, narrate, spoken_chapters
 from torchtts.documents import Document
@@ -66,6 +67,7 @@ class Audiobook:
     def _numbers(self) -> range:
         return range(1, len(self.document.chapters) + 1)
 
+    @kernels.enabled()
     def _speak(self, numbers: Sequence[int]) -> None:
         chapters = [self.document.chapters[number - 1] for number in numbers]
         spoken = spoken_chapters(chapters, self.synthesizer, self.document.markup)

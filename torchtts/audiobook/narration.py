@@ -28,7 +28,7 @@ _TAIL = 1.5  # Seconds of silence after it.
 _SHORTEST_PASSAGE = 0.25  # Of the usual size. The level of a few words alone would be measured badly.
 # Audiobook shops ask for an RMS level of -23 to -18 dB, and peaks below -3 dB.
 _LEVEL = 10 ** (-20 / 20)
-_PEAK = 10 ** (-3.2 / 20)
+_PEAK = 10 ** (-4 / 20)  # A lossy encoder may overshoot by a decibel.
 # As in ITU-R BS.1770, the level is measured over blocks, of which those 10 dB below the mean power count as pauses.
 _BLOCK_SECONDS = 0.4
 _GATE = 0.1

@@ -91,7 +91,7 @@ class _Divisions:
         return [self._offsets[end] - self._offsets[start] for start, end in pairwise(self._edges())]
 
     def within_overlong(self, starts: Sequence[Start]) -> list[Start]:
-        """Those of the starts that would cut a division that is too long, with any that gives its first piece a name."""
+        """The starts that would cut a division that is too long, and any that names its first piece."""
         edges = self._edges()
         sizes = self.sizes()
         owners = [bisect_right(edges, start.place) - 1 for start in starts]

@@ -23,7 +23,7 @@ _IMPLIED_ENDS = {
     **dict.fromkeys(("rp", "rt"), ({"rp", "rt"}, {"ruby"})),
 }
 
-# A quoted value counts only if the tag goes on properly after it, or a forgotten quote would swallow the text that follows.
+# A quoted value counts only if the tag goes on properly after it, or a forgotten quote would swallow text.
 TAG = re.compile(
     r"""<(?P<end>/?)(?P<name>[A-Za-z][\w-]*+(?:[:.][\w-]++)?+)(?=[\s/>])
         (?P<attributes>(?: [^<>=]++ | =\s*+(?:"[^"]*+"|'[^']*+')(?=[\s/>]|[\w-]{1,40}=) | = ){0,400}+)>""",

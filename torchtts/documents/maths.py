@@ -12,8 +12,9 @@ _LONGEST_FRACTION = 40  # Characters. A longer one is written with a slash, whic
 _UNSEEN = ("annotation", "annotation-xml", "mphantom")
 _FUNCTIONS = "sin cos tan log ln lim exp max min det".split()
 _COMMANDS = {
-    "×": r"\times", "⋅": r"\cdot", "·": r"\cdot", "∙": r"\cdot", "∗": "*", "÷": r"\div", "±": r"\pm", "−": "-", "–": "-",
-    "⁄": "/", "∕": "/", "≤": r"\leq", "≥": r"\geq", "≠": r"\neq", "≈": r"\approx", "∼": r"\sim", "√": r"\sqrt",
+    "×": r"\times", "⋅": r"\cdot", "·": r"\cdot", "∙": r"\cdot", "∗": "*", "÷": r"\div", "±": r"\pm",
+    "−": "-", "–": "-", "⁄": "/", "∕": "/",
+    "≤": r"\leq", "≥": r"\geq", "≠": r"\neq", "≈": r"\approx", "∼": r"\sim", "√": r"\sqrt",
     "∞": r"\infty", "∑": r"\sum", "∏": r"\prod", "∫": r"\int", "→": r"\rightarrow", "⇒": r"\Rightarrow", "°": r"\circ",
     "…": r"\ldots", "⋯": r"\cdots", "′": "'", "″": "''", "∂": r"\partial", "∈": r"\text{in}", "λ": r"\lambda",
     "Λ": r"\lambda", "%": r"\%", "$": r"\text{dollars}", "&": r"\text{and}", "{": "(", "}": ")", "\\": "/", "_": "",

@@ -14,7 +14,8 @@ from torchtts.errors import Error
 
 LARGEST_UNPACKED = 100 * 2**20  # Bytes of text and markup. A very long novel has 5 MB.
 _MEDIA_SUFFIXES = set(
-    "aac avi bmp emf gif jpeg jpg m4a m4v mov mp3 mp4 ogg opus otf png svg tif tiff ttf wav webm webp wmf woff woff2".split()
+    "bmp emf gif jpeg jpg png svg tif tiff webp wmf aac m4a mp3 ogg opus wav avi m4v mov mp4 webm "
+    "otf ttf woff woff2".split()
 )
 # Bits of a member's flags.
 _ENCRYPTED = 0x1

@@ -88,7 +88,7 @@ def _with_mentions_escaped(html: str, closed: set[str], opened: set[str]) -> str
 
 
 def _warn_of_lost_words(source: str, html: str, survey: Survey, name: str) -> None:
-    """The parser is not ours, and drops what its grammar has no place for. So its output is checked against its input."""
+    """The parser drops what its grammar has no place for, so its output is checked against its input."""
     once = unescaped(html)
     kept = _words(once) | _words(unescaped(once))  # In code, an entity is escaped again.
     labels = _words(" ".join(survey.used_labels))

@@ -16,6 +16,7 @@ from torchtts.documents.omissions import FOOTNOTE_MARK
 from torchtts.documents.tree import LEFT_OUT
 
 _DEEPEST = 60  # Levels, of which a list takes two. Past its own limit, the parser drops the rest of the file.
+_OWN_TAGS = ("aside", "span")  # The elements that these rules write.
 _CODE_INDENT = 4  # Spaces.
 _NOTE_MARK = re.compile(r"\[\^([\w-]{1,40})\]")
 _NOTE_START = re.compile(rf"{_NOTE_MARK.pattern}:")
@@ -50,7 +51,7 @@ class Survey(NamedTuple):
     def of(cls, source: str) -> "Survey":
         lowered = source.lower()
         return cls(
-            closed_tags=set(re.findall(r"</([\w:.-]++)", lowered)),
+            closed_tags={*re.findall(r"</([\w:.-]++)", lowered), *_OWN_TAGS},
             used_labels=set(re.findall(r"\]\[([^\[\]]++)\]", lowered)),
             notes=set(_NOTE_START.findall(source)),
             last_ends={start: lowered.rfind(end) for start, end in _LONG_HTML_ENDS.items()},

@@ -19,7 +19,7 @@ _LONGEST_FONT_NAME = 128  # Bytes.
 
 
 class Page(NamedTuple):
-    """`has_graphics` is true for a bitmap, and for any drawing on a page without text, which may be letters' outlines."""
+    """`has_graphics` is true for a bitmap, and for any drawing on a page without text: it may be of letters."""
 
     lines: list[Line]
     has_graphics: bool
