@@ -10,17 +10,17 @@ import json
 import os
 import re
 import statistics
+import subprocess
 import time
-from collections.abc import AsyncIterator, Awaitable, Callable
-from contextlib import AbstractAsyncContextManager, asynccontextmanager
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
+from contextlib import AbstractAsyncContextManager, asynccontextmanager, contextmanager
 from pathlib import Path
 
 import numpy as np
 import openai
 
 import torchtts
-from benchmarks.common import sentences, table
-from benchmarks.fixtures import serving
+from benchmarks.common import TORCHTTS, sentences, table
 
 CLIENTS = 32
 _WAV_HEADER = 44  # Bytes.
@@ -118,6 +118,18 @@ def one_round(voice: torchtts.Voice, clients: Client, port: int, pid: int, texts
     return [audio / batch_seconds, audio / served_seconds, *(100.0 * share for share in shares)]
 
 
+@contextmanager
+def server_of(voice: str | None) -> Iterator[tuple[int, int]]:
+    """Its port and its process's id. This uses nothing that an earlier release lacks."""
+    command = [*TORCHTTS, "serve", "--port", "0", *(["--voice", voice] if voice else [])]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
+        try:
+            announcement = next(line for line in server.stderr or () if "http://" in line)
+            yield int(re.findall(r":(\d+)", announcement)[0]), server.pid
+        finally:
+            server.kill()
+
+
 def main() -> None:
     arguments = argparse.ArgumentParser(description=__doc__)
     arguments.add_argument("--voice")
@@ -127,14 +139,12 @@ def main() -> None:
     voice = torchtts.Voice.load(options.voice)
     seeds = iter(range(1000))
     rows = []
-    with serving("serve", *(["--voice", options.voice] if options.voice else [])) as (server, ports):
+    with server_of(options.voice) as (port, pid):
         for name, clients in (("bare sockets", bare_clients), ("OpenAI's library", openai_clients)):
             counts = [3 * CLIENTS] + options.rounds * [options.requests]  # The first warms both sides up.
-            _, *rounds = (
-                one_round(voice, clients, ports["http"], server.pid, sentences(count, next(seeds))) for count in counts
-            )
+            _, *rounds = (one_round(voice, clients, port, pid, sentences(count, next(seeds))) for count in counts)
             rows.append((name, *map(statistics.median, zip(*rounds, strict=True))))
-        delay = asyncio.run(lone_delay(ports["http"], sentences(_LONE_REQUESTS, next(seeds))))
+        delay = asyncio.run(lone_delay(port, sentences(_LONE_REQUESTS, next(seeds))))
     header = ("clients", "batch × real time", "served × real time", "% of a batch", "% by CPU time", "% right")
     print(table(header, rows))
     print(f"An idle server answers a sentence in {1000 * delay:.1f} ms.")

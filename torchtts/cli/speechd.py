@@ -1,5 +1,6 @@
 """speechd, and its subcommands."""
 
+import gc
 import shutil
 import sys
 import warnings
@@ -7,18 +8,25 @@ from argparse import Namespace
 
 import torch
 
+from torchtts import kernels
 from torchtts._support.progress import tell
 from torchtts.errors import Error, SpeechWarning
+from torchtts.kernels import cache as kernel_cache
 from torchtts.server.speechd.installation import install_module, launcher, uninstall_module
 from torchtts.server.speechd.module import OutputModule
+from torchtts.server.speechd.speaker import Speaker
 from torchtts.voice.library import DEFAULT_NAME
 from torchtts.voice.voice import Voice
+
+_SWITCH_SECONDS = 0.001  # The longest that a speaking thread may keep the one that reads commands waiting.
 
 
 def install(options: Namespace) -> None:
     if not shutil.which("speech-dispatcher"):
         raise Error("Speech Dispatcher is not installed. On Debian or Ubuntu: sudo apt install speech-dispatcher")
-    Voice.load(DEFAULT_NAME).synthesize("Ready.")  # What is slow the first time must not hold up a screen reader.
+    # What is slow the first time must not hold up a screen reader.
+    Voice.load(DEFAULT_NAME).synthesize("Ready.")
+    kernels.load()
     install_module(as_default=options.default)
     tell(f"Wrote {launcher()}. Speech Dispatcher finds it when it next starts, as after logging in again.")
     tell('Then try it: spd-say -o torchtts "Hello there."')
@@ -31,4 +39,15 @@ def uninstall(options: Namespace) -> None:
 def run(options: Namespace) -> None:
     torch.set_num_threads(1)  # Single sentences gain nothing from more.
     warnings.simplefilter("ignore", SpeechWarning)  # They quote the text, and what is on a screen belongs in no log.
-    OutputModule(sys.stdin.buffer, sys.stdout.buffer).run()
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    OutputModule(sys.stdin.buffer, sys.stdout.buffer).run(_load_speaker)
+
+
+def _load_speaker() -> Speaker:
+    """Loading a library, or collecting garbage among all that is loaded, would later hold up a key or a stop."""
+    speaker = Speaker()
+    if kernel_cache.is_complete():
+        kernels.load()
+    speaker.warm_up()
+    gc.freeze()
+    return speaker

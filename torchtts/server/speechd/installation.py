@@ -34,7 +34,9 @@ def install_module(*, as_default: bool = False) -> None:
     platformdirs.user_data_path().mkdir(exist_ok=True)  # Speech Dispatcher reaches the launcher by way of it.
     settings = _settings()
     lists_modules = re.search(r"(?im)^\s*AddModule\s", _OUR_LINES.sub("", settings))
-    lines = [f'AddModule "torchtts" "{launcher()}" "torchtts.conf"'] if lists_modules else []
+    lines = []
+    if lists_modules:
+        lines.append(f'AddModule "torchtts" "{launcher()}" "torchtts.conf"')
     if as_default or "\nDefaultModule torchtts\n" in settings:
         lines.append("DefaultModule torchtts")
     _set_our_lines(lines)
@@ -47,8 +49,19 @@ def uninstall_module() -> None:
 
 def _settings() -> str:
     """Those that are in force."""
-    found = (path for path in (user_settings(), SYSTEM_SETTINGS / "speechd.conf") if path.is_file())
-    return next((path.read_text("utf-8", "surrogateescape") for path in found), "")
+    for path in (user_settings(), SYSTEM_SETTINGS / "speechd.conf"):
+        if path.is_file():
+            return path.read_text("utf-8", "surrogateescape")
+    return ""
+
+
+def _copy_system_settings() -> None:
+    """A user's settings replace the system's whole, so they must start as a copy."""
+    for path in filter(Path.is_file, SYSTEM_SETTINGS.rglob("*")):
+        copy = user_settings().parent / path.relative_to(SYSTEM_SETTINGS)
+        if not copy.exists():
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(path, copy)
 
 
 def _set_our_lines(lines: list[str]) -> None:
@@ -56,11 +69,8 @@ def _set_our_lines(lines: list[str]) -> None:
     others = _OUR_LINES.sub("", before)
     if not lines and others == before:
         return
-    if not user_settings().exists() and SYSTEM_SETTINGS.is_dir():  # A user's settings replace the system's whole.
-        for path in filter(Path.is_file, SYSTEM_SETTINGS.rglob("*")):
-            if not (copy := user_settings().parent / path.relative_to(SYSTEM_SETTINGS)).exists():
-                copy.parent.mkdir(parents=True, exist_ok=True)
-                shutil.copyfile(path, copy)
+    if not user_settings().exists() and SYSTEM_SETTINGS.is_dir():
+        _copy_system_settings()
     text = others.removesuffix("\n") + "\n" + "".join(f"# Added by torchtts\n{line}\n" for line in lines)
     user_settings().parent.mkdir(parents=True, exist_ok=True)
     user_settings().write_text(text, "utf-8", "surrogateescape")

@@ -2,7 +2,7 @@
 
 import threading
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import BinaryIO
@@ -10,9 +10,11 @@ from typing import BinaryIO
 from torchtts.errors import Error, warn
 from torchtts.server.speechd import protocol
 from torchtts.server.speechd.speaker import COMMON_KEYS, Settings, Speaker
+from torchtts.voice.library import same_language
 
 _MESSAGES = ("SPEAK", "CHAR", "KEY", "SOUND_ICON")
 _OWN_MARK = b"700-__spd_"  # Speech Dispatcher puts these between sentences, and resumes from them.
+_NO_VARIANT = "none"
 _THREADS = 3  # A new message need not wait for the sentence that a stopped one is still at.
 
 
@@ -28,17 +30,19 @@ class OutputModule:
     """Commands are read on the caller's thread and messages are spoken on others, so a stop is answered at once."""
 
     def __init__(self, source: BinaryIO, target: BinaryIO) -> None:
-        self._lines, self._target = protocol.lines(source), target
+        self._lines = protocol.lines(source)
+        self._target = target
         self._given: dict[str, str] = {}
         self._current: _Message | None = None
         self._writing = threading.Lock()
+        self._preparing = threading.Lock()
         self._threads = ThreadPoolExecutor(_THREADS)
 
-    def run(self) -> None:
+    def run(self, load_speaker: Callable[[], Speaker] = Speaker) -> None:
         """Until it is told to quit."""
         next(self._lines, "INIT")
         try:
-            speaker = Speaker()
+            speaker = load_speaker()
         except Error as error:
             self._reply(399, str(error), "ERR CANT INIT MODULE")
             raise
@@ -77,8 +81,7 @@ class OutputModule:
             self._received()
             self._reply(203, "OK LOGLEVEL SET")
         elif command.startswith("LIST VOICES"):
-            rows = (f"{name}\t{language}\tnone" for name, language in speaker.languages.items())
-            self._reply(200, *rows, "OK VOICE LIST SENT")
+            self._list_voices(speaker, *command.split()[2:4])
         elif command.startswith("DEBUG"):
             self._reply(200, "OK DEBUGGING")
         elif command == "QUIT":
@@ -86,9 +89,24 @@ class OutputModule:
         else:
             self._reply(300, "ERR UNKNOWN COMMAND")
 
+    def _list_voices(self, speaker: Speaker, language: str = "", variant: str = _NO_VARIANT) -> None:
+        """Later releases of Speech Dispatcher may ask for a language, and for a variant, of which we have none."""
+        rows = []
+        for name, own_language in speaker.languages.items():
+            if variant.lower() == _NO_VARIANT and (not language or same_language(own_language, language)):
+                rows.append(f"{name}\t{own_language}\t{_NO_VARIANT}")
+        if rows:
+            self._reply(200, *rows, "OK VOICE LIST SENT")
+        else:
+            self._reply(304, "CANT LIST VOICES")
+
     def _received(self) -> dict[str, str]:
         self._reply(207, "OK RECEIVING SETTINGS")
-        return dict(line.partition("=")[::2] for line in protocol.block(self._lines))
+        settings = {}
+        for line in protocol.block(self._lines):
+            name, _, value = line.partition("=")
+            settings[name] = value
+        return settings
 
     def _speak(self, message: _Message, speaker: Speaker) -> None:
         try:
@@ -100,9 +118,18 @@ class OutputModule:
             traceback.print_exc()
             ending = protocol.END
         self._send(message, ending, is_last=True)
-        for key in COMMON_KEYS:  # While nothing else is asked for.
-            if self._current is None:
-                speaker.key_sound(key, message.settings)
+        self._prepare_keys(speaker, message.settings)
+
+    def _prepare_keys(self, speaker: Speaker, settings: Settings) -> None:
+        """Only while nothing else is asked for, and on one thread, so that the others are free for the next key."""
+        if not self._preparing.acquire(blocking=False):
+            return
+        try:
+            for key in COMMON_KEYS:
+                if self._current is None:
+                    speaker.key_sound(key, settings)
+        finally:
+            self._preparing.release()
 
     def _send_all(self, message: _Message, events: Iterator[bytes]) -> bytes:
         """Returns the event that ends the message."""

@@ -13,6 +13,9 @@ _SYMBOLS = {
 }  # fmt: skip
 # The key names of Speech Dispatcher's protocol that are not what the key is called.
 _KEYS = {"kp": "keypad", "next": "page down", "prior": "page up", "num": "numb", "window": "windows"}
+# A word, or a symbol that is a key by itself, as the second hyphen of "kp--".
+_KEY_PART = re.compile(r"[^\W_]+|(?<![^_-]).(?=_|$)")
+_FUNCTION_KEY = re.compile(r"[fF]\d+")
 # What Unicode's names of characters have that a listener does not need.
 _WORDY = re.compile(r"\b(latin|small|capital|letter|with)\b")
 
@@ -30,8 +33,10 @@ def character_ssml(character: str, *, says_capitals: bool = False) -> str:
 
 def key_ssml(key: str, *, says_capitals: bool = False) -> str:
     """For a name such as "a", "shift_kp-enter" or "control_f12"."""
-    parts = re.findall(r"[^\W_]+|(?<![^_-]).(?=_|$)", key) if len(key) > 1 else [key]
-    words = [word for part in parts for word in re.sub(r"^[fF](?=\d+$)", "f\0", part).split("\0")]
+    parts = _KEY_PART.findall(key) if len(key) > 1 else [key]
+    words = []
+    for part in parts:
+        words += ["f", part[1:]] if _FUNCTION_KEY.fullmatch(part) else [part]
     return " ".join(character_ssml(_KEYS.get(word, word), says_capitals=says_capitals) for word in words)
 
 

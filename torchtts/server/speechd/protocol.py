@@ -3,8 +3,13 @@
 from collections.abc import Iterator
 from typing import BinaryIO
 
-BEGIN, END, STOPPED, PAUSED = b"701 BEGIN\n", b"702 END\n", b"703 STOP\n", b"704 PAUSE\n"
-_ESCAPE, _FLIP = 0x7D, 0x20  # In audio, a newline or an escape is sent as an escape and the byte with one bit flipped.
+BEGIN = b"701 BEGIN\n"
+END = b"702 END\n"
+STOPPED = b"703 STOP\n"
+PAUSED = b"704 PAUSE\n"
+# In audio, a newline or an escape is sent as an escape and the byte with one bit flipped.
+_ESCAPE = 0x7D
+_FLIP = 0x20
 
 
 def lines(source: BinaryIO) -> Iterator[str]:
@@ -23,9 +28,9 @@ def block(remaining: Iterator[str]) -> list[str]:
 
 def reply(code: int, *rows: str) -> bytes:
     """Every row but the last has a hyphen after the code."""
-    ends = [*"-" * (len(rows) - 1), " "]
-    single = (row.replace("\n", " ") for row in rows)
-    return "".join(f"{code}{end}{row}\n" for end, row in zip(ends, single, strict=True)).encode("utf-8", "replace")
+    *earlier, last = (row.replace("\n", " ") for row in rows)
+    text = "".join(f"{code}-{row}\n" for row in earlier) + f"{code} {last}\n"
+    return text.encode("utf-8", "replace")
 
 
 def mark_event(name: str) -> bytes:
@@ -38,8 +43,14 @@ def icon_event(path: str) -> bytes:
 
 def audio_event(samples: bytes, sample_rate: int) -> bytes:
     """`samples` are mono, 16-bit and little-endian."""
-    fields = {"bits": 16, "num_channels": 1, "sample_rate": sample_rate, "num_samples": len(samples) // 2}
-    header = "".join(f"705-{name}={value}\n" for name, value in (fields | {"big_endian": 0}).items())
+    fields = {
+        "bits": 16,
+        "num_channels": 1,
+        "sample_rate": sample_rate,
+        "num_samples": len(samples) // 2,
+        "big_endian": 0,
+    }
+    header = "".join(f"705-{name}={value}\n" for name, value in fields.items())
     for byte in (_ESCAPE, ord("\n")):
         samples = samples.replace(bytes([byte]), bytes([_ESCAPE, byte ^ _FLIP]))
     return b"%s705-AUDIO\0%s\n705 AUDIO\n" % (header.encode(), samples)
