@@ -8,7 +8,7 @@ import torch
 from torch import Tensor
 from torch.nn.functional import pad
 
-from torchtts.corpus.audio import Sound
+from torchtts.corpus.quality import Sound
 from torchtts.data.acoustics import FRAME
 from torchtts.data.alignment import Alignment
 from torchtts.data.utterance import Sentence

@@ -1,6 +1,5 @@
-"""check, build and transcribe."""
+"""build and transcribe, and reading the corpus that a command is given."""
 
-import json
 import shlex
 from argparse import Namespace
 from dataclasses import replace
@@ -23,60 +22,19 @@ from torchtts.errors import Error
 from torchtts.io.files import write_text
 from torchtts.voice.voice import Voice
 
-_MOST_ROWS = 20  # Of each list that check prints.
 
 
 def given_corpus(options: Namespace, path: Path | None = None, *, needs_text: bool = True) -> Corpus:
     """The corpus at `path`, or else at `options.corpus`, read as the options of `add_corpus_options` say."""
-    reading = {"language": options.language, "speaker": options.speaker, "columns": options.columns}
-    return open_corpus(path or options.corpus, options.lexicon, phones=options.phones, needs_text=needs_text, **reading)
-
-
-def check(options: Namespace) -> None:
-    checked = checking.check(given_corpus(options, needs_text=False))
-    report = checked.report() | {"outlook": outlook(checked), "advice": advice(checked)}
-    if options.guesses:
-        _write_guesses(options.guesses, checked.guessed())
-    if options.json:
-        print(json.dumps(report))
-    elif report["used"]:
-        _print_report(report)
-    if not report["used"]:
-        raise nothing_usable(checked.corpus)
-
-
-def _write_guesses(path: Path, guessed: dict[str, str]) -> None:
-    if path.exists():
-        raise Error(f"{path} exists, and may hold your edits. Choose another name.")
-    entries = "".join(f"{word} {phones}\n" for word, phones in guessed.items())
-    write_text(
-        path, f";;; Guessed pronunciations. Correct them, and save this as lexicon.txt in the corpus.\n{entries}"
+    return open_corpus(
+        path or options.corpus,
+        options.lexicon,
+        language=options.language,
+        speaker=options.speaker,
+        columns=options.columns,
+        phones=options.phones,
+        needs_text=needs_text,
     )
-
-
-def _print_report(report: dict[str, Any]) -> None:
-    speech = report["minutes"] - report["silent_minutes"]
-    print(f"{len(report['used'])} recordings are usable: {report['minutes']:.1f} minutes, {speech:.1f} of them speech.")
-    print(report["outlook"])
-    rates = ", ".join(f"{count} at {rate} Hz" for rate, count in report["rates"].items())
-    sections = {
-        "What would help most": [f"{number}. {text}" for number, text in enumerate(report["advice"], 1)],
-        "Warnings": report["warnings"],
-        "Skipped": [f"{row['id']}: {row['reason']}" for row in report["skipped"]],
-        "To be cut into sentences": report["long"],
-        "Repeated takes": [", ".join(names) for names in report["repeated"]],
-        "Guessed words": [f"{word} {phones}" for word, phones in report["guessed"].items()],
-        "Details": [
-            f"Language: {report['reading']}.",
-            f"Recordings: {rates}. The voice will be at {report['sample_rate']} Hz.",
-            f"{report['diphones']} pairs of sounds (diphones) occur, and {len(report['missing_diphones'])} do not.",
-            f"Missing phones: {' '.join(report['missing_phones']) or 'none'}.",
-        ],
-    }
-    for title, rows in sections.items():
-        more = [f"and {len(rows) - _MOST_ROWS} more, which --json lists"] * (len(rows) > _MOST_ROWS)
-        if rows:
-            print(f"\n{title}:", *rows[:_MOST_ROWS], *more, sep="\n  ")
 
 
 def build(options: Namespace) -> None:

@@ -21,11 +21,14 @@ from torchtts.errors import Error, warn
 MOST_FILES = 200_000
 MOST_BYTES = 64 * 2**30
 MOST_GROWTH = 50  # Times the archive's size. Speech shrinks to a half, and text to a fifth.
-_ALWAYS_ALLOWED_BYTES, _ALWAYS_ALLOWED_FILES = 64 * 2**20, 5000
+_ALWAYS_ALLOWED_BYTES = 64 * 2**20
+_ALWAYS_ALLOWED_FILES = 5000
 _LEAST_BYTES_A_FILE = 1000  # Of the archive, on average.
 _LARGEST_HEADER = 2**20  # Bytes.
 _LARGEST_DIRECTORY = 300 * MOST_FILES  # Bytes of a zip's list of files.
-_UTF8_NAME, _ENCRYPTED = 0x800, 0x1  # Flags of a zip's entries.
+_END_RECORD_REACH = 2**17  # Bytes from a zip's end, within which its last record starts.
+_UTF8_NAME = 0x800  # A flag of a zip's entry.
+_ENCRYPTED = 0x1  # A flag of a zip's entry.
 _DECOMPRESSORS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZ": bz2.open, b"\xfd7": lzma.open}
 _DAMAGE = (zipfile.BadZipFile, tarfile.TarError, zlib.error, lzma.LZMAError, EOFError, NotImplementedError, ValueError)
 
@@ -40,7 +43,9 @@ class _Allowance:
     size: int = 0
 
     def add(self, files: int, size: int) -> None:
-        self.files, self.size, packed = self.files + files, self.size + size, self.archive.stat().st_size
+        self.files += files
+        self.size += size
+        packed = self.archive.stat().st_size
         most_files = min(MOST_FILES, _ALWAYS_ALLOWED_FILES + packed // _LEAST_BYTES_A_FILE)
         most_bytes = min(MOST_BYTES, _ALWAYS_ALLOWED_BYTES + MOST_GROWTH * packed)
         if self.files > most_files or self.size > most_bytes:
@@ -62,7 +67,8 @@ def unpack(archive: Path) -> Path:
         with archive.open("rb") as file:
             magic = file.read(2)
             file.seek(0)
-            for name, contents in _zip_files(file, allowance) if magic == b"PK" else _tar_files(file, magic, allowance):
+            members = _zip_files(file, allowance) if magic == b"PK" else _tar_files(file, magic, allowance)
+            for name, contents in members:
                 _write(contents, name, folder, archive)
     except (*_DAMAGE, OSError) as error:
         shutil.rmtree(folder)
@@ -102,10 +108,11 @@ def _zip_files(file: IO[bytes], allowance: _Allowance) -> Iterator[tuple[str, IO
 
 def _directory_size(file: IO[bytes]) -> int:
     """In bytes, as the record at a zip's end gives it, in its 64-bit form if there is one."""
-    file.seek(max(file.seek(0, io.SEEK_END) - 2**17, 0))
+    file.seek(max(file.seek(0, io.SEEK_END) - _END_RECORD_REACH, 0))
     tail = file.read()
     for signature, layout in ((b"PK\6\6", "<40xQ"), (b"PK\5\6", "<12xI")):
-        if 0 <= (place := tail.rfind(signature)) <= len(tail) - struct.calcsize(layout):
+        place = tail.rfind(signature)
+        if 0 <= place <= len(tail) - struct.calcsize(layout):
             return int(struct.unpack_from(layout, tail, place)[0])
     return 0
 

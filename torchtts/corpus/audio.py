@@ -1,9 +1,8 @@
-"""Reading recordings, and what can be told from their sound alone."""
+"""Reading recordings, and bringing them to one rate and level."""
 
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 
 import soundfile
@@ -11,6 +10,7 @@ import torch
 from torch import Tensor
 
 from torchtts.corpus.decoding import check_limits, decoded_copy, has_decoder
+from torchtts.corpus.quality import Sound, measure
 from torchtts.errors import Error
 from torchtts.functional.cepstra import frames
 from torchtts.functional.filters import band_pass, resample
@@ -20,27 +20,20 @@ _NEED_DECODER = frozenset(".m4a .m4b .mp4 .m4v .aac .wma .webm .weba .mka .mkv .
 AUDIO_SUFFIXES = LOSSLESS_SUFFIXES | _NEED_DECODER | {".mp3", ".ogg", ".oga", ".opus"}
 STANDARD_RATES = (16_000, 22_050, 24_000, 32_000, 44_100, 48_000)
 SHORTEST = 0.25  # Seconds.
-LOUD_RMS = 0.1
+LOUD_RMS = 0.1  # Of full scale.
+_HIGHEST_PEAK = 0.99  # Of full scale.
+_LOUD_QUANTILE = 0.97  # Of the frames' powers.
+_LOUD_SHARE = 0.1  # Of that power. Frames with more count as loud speech.
+_FRAMES_A_SECOND = 40
 _RUMBLE_HZ = 50.0
 _SURVEYED_SECONDS = 60.0
-_SILENT_PEAK = 1e-4
-_SILENT_BELOW_LOUD, _SILENT_ABOVE_QUIET = 35.0, 3.0  # In dB.
+_SILENT_PEAK = 1e-4  # Of full scale.
 _LEAST_MIXED_POWER = 0.4  # Of the strongest channel's.
 _USABLE_BAND = 0.54  # Of a sample rate: half, and a resampler's transition band.
 _MP3_TAG_BYTES = 4096
-
-
-@dataclass(frozen=True)
-class Sound:
-    """A recording's length in seconds, its rate and bandwidth in Hz, the share of its samples that are clipped, how
-    many dB its speech stands above its noise, and the share of it that is silent."""
-
-    seconds: float
-    sample_rate: int
-    bandwidth: float
-    clipped: float
-    signal_to_noise: float
-    silent: float
+_MP3_READ_SHARE = 0.98  # Of its bytes, which a reader must have passed at the last sample.
+_HEADER_SLACK = 64  # Bytes by which some programs overstate the length of their audio.
+_STREAMED_SIZE = 0x7FFF0000  # Bytes. A header that promises more was written before the length was known.
 
 
 def read_audio(path: Path, start: float = 0.0, end: float | None = None) -> tuple[Tensor, int]:
@@ -50,13 +43,11 @@ def read_audio(path: Path, start: float = 0.0, end: float | None = None) -> tupl
         first = min(round(start * rate), file.frames)
         if first:
             file.seek(first)
-        count = file.frames - first if end is None else max(min(round(end * rate), file.frames) - first, 0)
-        channels = torch.from_numpy(file.read(count, dtype="float32", always_2d=True))
+        last = file.frames if end is None else min(round(end * rate), file.frames)
+        channels = torch.from_numpy(file.read(max(last - first, 0), dtype="float32", always_2d=True))
     if not channels.isfinite().all():
         raise Error(f"{path.name} holds samples that are not numbers. Export it again.")
-    mixed, power = channels.mean(1), channels.square().sum(0)
-    # Channels of opposite polarity cancel, and a dead one only adds noise.
-    return mixed if mixed.square().sum() >= _LEAST_MIXED_POWER * power.max() else channels[:, power.argmax()], rate
+    return _mono(channels), rate
 
 
 def duration(path: Path) -> float:
@@ -68,33 +59,19 @@ def duration(path: Path) -> float:
 def survey(path: Path, start: float = 0.0, end: float | None = None) -> Sound:
     """Measure a recording from a minute in its middle. Raises where nothing could be made of it."""
     whole_file = duration(path)
-    seconds = max(min(whole_file, whole_file if end is None else end) - start, 0.0)
+    end = whole_file if end is None else min(end, whole_file)
+    seconds = max(end - start, 0.0)
     if start > 0 and not seconds:
         raise Error(f"its times, from {start:.1f} s, are no part of {path.name}, which lasts {whole_file:.1f} s.")
     spare = max(seconds - _SURVEYED_SECONDS, 0.0) / 2
     wave, rate = read_audio(path, start + spare, start + seconds - spare)
+    if not len(wave):
+        raise Error(f"{path.name} has no samples.")
     if len(wave) < SHORTEST * rate:
-        raise Error(
-            f"{path.name} is too short ({1000 * seconds:.0f} ms)." if len(wave) else f"{path.name} has no samples."
-        )
-    size = 1 << (rate // 40).bit_length()
-    spectra = torch.fft.rfft(frames(wave - wave.mean(), size, size) * torch.blackman_window(size))[:, 2:]
-    power = spectra.real.square() + spectra.imag.square() + 1e-20
-    level = 10 * power.sum(1).log10()
-    quiet, loud = level.quantile(0.05), level.quantile(0.95)
+        raise Error(f"{path.name} is too short ({1000 * seconds:.0f} ms).")
     if float((wave - wave.mean()).abs().max()) < _SILENT_PEAK:
         raise Error(f"{path.name} is silent. Check the microphone and record it again.")
-    whole, noise = (torch.nn.functional.avg_pool1d(part.mean(0)[None], 4)[0] for part in (power, power[level <= quiet]))
-    held = ((whole > 1e-6 * whole.max()) & ((whole > 3 * noise) | (whole > 1e-4 * whole.max()))).nonzero()
-    at_peak = wave.abs() >= 0.999 * wave.abs().max()
-    return Sound(
-        seconds=seconds,
-        sample_rate=rate,
-        bandwidth=min((4 * int(held.max()) + 4) * rate / size, rate / 2),
-        clipped=float((at_peak[1:] & at_peak[:-1]).float().mean()),
-        signal_to_noise=min(float(loud - quiet), 99.0),
-        silent=float((level < torch.maximum(loud - _SILENT_BELOW_LOUD, quiet + _SILENT_ABOVE_QUIET)).float().mean()),
-    )
+    return measure(wave, rate, seconds)
 
 
 def standard_rate(bandwidth: float) -> int:
@@ -105,9 +82,21 @@ def standard_rate(bandwidth: float) -> int:
 def condition(wave: Tensor, sample_rate: int, new_rate: int) -> Tensor:
     """Without rumble (Bonn 2.3), at `new_rate`, and with loud speech near `LOUD_RMS`."""
     wave = band_pass(resample(wave - wave.mean(), sample_rate, new_rate), new_rate, low=_RUMBLE_HZ)
-    power = frames(wave, new_rate // 40, new_rate // 40).square().mean(1)
-    loud = power[power >= 0.1 * power.quantile(0.97)].mean().sqrt()
-    return wave * min(LOUD_RMS / max(float(loud), 1e-9), 0.99 / max(float(wave.abs().max()), 1e-9))
+    size = new_rate // _FRAMES_A_SECOND
+    power = frames(wave, size, size).square().mean(1)
+    is_loud = power >= _LOUD_SHARE * power.quantile(_LOUD_QUANTILE)
+    loud_rms = max(float(power[is_loud].mean().sqrt()), 1e-9)
+    peak = max(float(wave.abs().max()), 1e-9)
+    return wave * min(LOUD_RMS / loud_rms, _HIGHEST_PEAK / peak)
+
+
+def _mono(channels: Tensor) -> Tensor:
+    """(samples, channels) to (samples,). Channels of opposite polarity cancel, and a dead one only adds noise."""
+    mixed = channels.mean(1)
+    powers = channels.square().sum(0)
+    if mixed.square().sum() >= _LEAST_MIXED_POWER * powers.max():
+        return mixed
+    return channels[:, powers.argmax()]
 
 
 @contextmanager
@@ -120,7 +109,7 @@ def _opened(path: Path) -> Iterator[soundfile.SoundFile]:
                 raise Error(f"{path.name} is truncated: its header promises more audio. Copy or record it again.")
             if file.format == "MP3" and file.frames:
                 file.seek(file.frames - 1)
-                if handle.tell() < 0.98 * path.stat().st_size - _MP3_TAG_BYTES:
+                if handle.tell() < _MP3_READ_SHARE * path.stat().st_size - _MP3_TAG_BYTES:
                     raise Error(f'{path.name} does not state its length. To read it all: pip install "torchtts[media]"')
                 file.seek(0)
             yield file
@@ -138,10 +127,15 @@ def _needs_decoder(path: Path) -> bool:
     if head.startswith((b"RIFF", b"fLaC", b"OggS")):
         return False
     is_container = head.startswith(b"\x1a\x45\xdf\xa3") or head.endswith(b"ftyp")
-    return is_container or path.suffix.lower() in _NEED_DECODER or (path.suffix.lower() == ".mp3" and has_decoder())
+    suffix = path.suffix.lower()
+    return is_container or suffix in _NEED_DECODER or (suffix == ".mp3" and has_decoder())
 
 
 def _is_truncated(header_log: str) -> bool:
     """libsndfile reads a cut-off WAV or AIFF without complaint, but logs it. Streamed files give no real length."""
     found = re.search(r"(?:data|SSND) : (\d+) \(should be (\d+)\)", header_log)
-    return bool(found and int(found[2]) + 64 < int(found[1]) < 0x7FFF0000)
+    if not found:
+        return False
+    promised = int(found[1])
+    present = int(found[2])
+    return present + _HEADER_SLACK < promised < _STREAMED_SIZE

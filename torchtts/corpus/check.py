@@ -2,11 +2,15 @@
 
 import statistics
 from collections import Counter, defaultdict
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
+from itertools import pairwise, product
+from pathlib import Path
 from typing import Any
 
 from torchtts._support.threads import in_threads
-from torchtts.corpus.audio import Sound, standard_rate, survey
+from torchtts.corpus.audio import standard_rate, survey
+from torchtts.corpus.quality import Sound, by_fault, speech_minutes
 from torchtts.corpus.pauses import nearest_pause
 from torchtts.corpus.recordings import Corpus, Recording, same_words
 from torchtts.data.phone_set import PAUSE, PhoneSet, without_stress
@@ -16,11 +20,9 @@ from torchtts.io.label_files import Labels
 from torchtts.text.frontend import analyse
 
 LONG = 40.0  # Seconds. Longer recordings are cut into sentences.
-FEW_MINUTES = 4
+FEW_MINUTES = 4  # With less, the voice is hard to understand.
 _FASTEST = 35  # Phones a second; brisk speech has 15.
-_LOWEST_CLEAR_RATE = 16_000  # Hz.
-_MOST_CLIPPED = 0.001  # Of the samples.
-_LEAST_ABOVE_NOISE = 20  # In dB.
+_NAMES_SHOWN = 3
 
 
 @dataclass
@@ -42,38 +44,52 @@ class Checked:
 
     @property
     def speech_minutes(self) -> float:
-        return sum(sound.seconds * (1 - sound.silent) for sound in self.sounds.values()) / 60
+        return speech_minutes(self.sounds)
+
+    @property
+    def untranscribed(self) -> dict[str, Sound]:
+        """The recordings that lack only a transcript."""
+        return {name: found for name, found in self._untranscribed_surveys.items() if isinstance(found, Sound)}
+
+    @property
+    def skipped(self) -> dict[str, str]:
+        """The corpus's reasons, but with the fault of any audio that a transcript would not make usable."""
+        faults = {name: found for name, found in self._untranscribed_surveys.items() if isinstance(found, str)}
+        return self.corpus.skipped | faults
+
+    @cached_property
+    def _untranscribed_surveys(self) -> dict[str, Sound | str]:
+        """Measured only when asked for, as a build does not need them."""
+
+        def measure(path: Path) -> Sound | str:
+            try:
+                return survey(path)
+            except Error as error:
+                return str(error)
+
+        paths = self.corpus.untranscribed
+        return dict(zip(paths, in_threads(measure, list(paths.values()), "Measuring"), strict=True))
 
     def guessed(self) -> dict[str, str]:
         """Words that no dictionary has, with their predicted phones."""
         words = (word for utterance in self.utterances.values() for word in utterance.words)
-        return dict(
-            sorted((word.text, " ".join(word.phones)) for word in words if word.origin in ("guessed", "derived"))
-        )
-
-    def faults(self) -> dict[str, list[str]]:
-        """The ids of the recordings that are muffled, clipped and noisy."""
-        return {
-            "muffled": [name for name, sound in self.sounds.items() if sound.sample_rate < _LOWEST_CLEAR_RATE],
-            "clipped": [name for name, sound in self.sounds.items() if sound.clipped > _MOST_CLIPPED],
-            "noisy": [name for name, sound in self.sounds.items() if sound.signal_to_noise < _LEAST_ABOVE_NOISE],
-        }
+        found = [(word.text, " ".join(word.phones)) for word in words if word.origin in ("guessed", "derived")]
+        return dict(sorted(found))
 
     def warnings(self) -> list[str]:
-        found, faults = list(self.corpus.warnings), self.faults()
-
-        def note(names: list[str], problem: str) -> None:
+        faults = by_fault(self.sounds)
+        problems = defaultdict(list)  # The ids that have each.
+        for name in sorted(faults["muffled"], key=lambda name: self.sounds[name].sample_rate):
+            rate = self.sounds[name].sample_rate
+            problem = f"are at {rate} Hz ({rate / 1000:.0f} kHz), which sounds muffled. Record at 16 kHz or more."
+            problems[problem].append(name)
+        problems["are clipped. Lower the gain."] = faults["clipped"]
+        problems["are noisy. Find a quieter room."] = faults["noisy"]
+        found = list(self.corpus.warnings)
+        for problem, names in problems.items():
             if names:
-                found.append(
-                    f"{len(names)} of the recordings ({', '.join(names[:3])}{', ...' * (len(names) > 3)}) {problem}"
-                )
-
-        for rate in sorted({self.sounds[name].sample_rate for name in faults["muffled"]}):
-            names = [name for name in faults["muffled"] if self.sounds[name].sample_rate == rate]
-            note(names, f"are at {rate} Hz ({rate / 1000:.0f} kHz), which sounds muffled. Record at 16 kHz or more.")
-        note(faults["clipped"], "are clipped. Lower the gain.")
-        note(faults["noisy"], "are noisy. Find a quieter room.")
-        if self.minutes < FEW_MINUTES:
+                found.append(f"{len(names)} of the recordings ({_first_few(names)}) {problem}")
+        if self.sounds and self.minutes < FEW_MINUTES:
             found.append(
                 f"Only {len(self.sounds)} recordings ({self.minutes:.1f} minutes) are too few for a clear voice. "
                 "Record 5 minutes or more."
@@ -86,7 +102,8 @@ class Checked:
             takes[same_words(recording.text)].append(recording.id)
         return {
             "used": [recording.id for recording in self.corpus.recordings],
-            "skipped": [{"id": name, "reason": reason} for name, reason in self.corpus.skipped.items()],
+            "skipped": [{"id": name, "reason": reason} for name, reason in self.skipped.items()],
+            "untranscribed": [{"id": name, **asdict(sound)} for name, sound in self.untranscribed.items()],
             "language": self.corpus.frontend.language.code,
             "reading": self.corpus.frontend.description,
             "minutes": round(self.minutes, 2),
@@ -102,6 +119,11 @@ class Checked:
         }
 
 
+def _first_few(names: list[str]) -> str:
+    shown = ", ".join(names[:_NAMES_SHOWN])
+    return f"{shown}, ..." if len(names) > _NAMES_SHOWN else shown
+
+
 def phone_strings(utterance: Utterance) -> list[list[str]]:
     """Each sentence's phones without stress, between pauses."""
     return [
@@ -114,11 +136,12 @@ def coverage(utterances: list[Utterance], phone_set: PhoneSet) -> dict[str, Any]
     every = phone_set.phones
     strings = [phones for utterance in utterances for phones in phone_strings(utterance)]
     phones = {phone for string in strings for phone in string}
-    diphones = {pair for string in strings for pair in zip(string, string[1:], strict=False)}
+    diphones = {pair for string in strings for pair in pairwise(string)}
+    absent = [pair for pair in product(every, every) if pair not in diphones and pair[0] != pair[1]]
     return {
         "missing_phones": sorted(set(every) - phones),
         "diphones": len(diphones),
-        "missing_diphones": [f"{a}-{b}" for a in every for b in every if (a, b) not in diphones and a != b],
+        "missing_diphones": ["-".join(pair) for pair in absent],
     }
 
 
@@ -141,7 +164,8 @@ def check(corpus: Corpus) -> Checked:
         if isinstance(result, str):
             usable.skipped[given.id] = result
             continue
-        recording, checked.sounds[given.id] = result
+        recording, sound = result
+        checked.sounds[given.id] = sound
         checked.utterances[given.id] = utterance
         try:
             _check_labels(recording, utterance, checked)
@@ -161,7 +185,8 @@ def _between_pauses(recording: Recording) -> Recording:
 
 def _check_labels(recording: Recording, utterance: Utterance, checked: Checked) -> None:
     if recording.labels:
-        transcript, seconds = checked.corpus.frontend.transcript(utterance), checked.sounds[recording.id].seconds
+        transcript = checked.corpus.frontend.transcript(utterance)
+        seconds = checked.sounds[recording.id].seconds
         labels = Labels.load(recording.labels, transcript.phone_set)
         labels.alignment(transcript, str(recording.labels), recording.offset, seconds)
 

@@ -15,7 +15,8 @@ import soundfile
 from torchtts.corpus.scratch import new_folder
 from torchtts.errors import Error
 
-LOWEST_RATE, HIGHEST_RATE = 4000, 384_000  # Hz.
+LOWEST_RATE = 4000  # Hz.
+HIGHEST_RATE = 384_000  # Hz.
 LONGEST_HOURS = 24
 # Playlists are not among them, so a file cannot make the decoder open other files or addresses.
 _CONTAINERS = "mov,matroska,aac,mp3,asf,amr,ogg,wav,flac,caf,aiff"
@@ -42,11 +43,13 @@ def decoded_copy(path: Path) -> Path:
 
 @cache
 def _decode(path: Path, size: int, changed: int) -> Path:
+    """`size` and `changed` only tell the cache when a file is new."""
     if not has_decoder():
         raise Error(f'{path.name} needs a decoder. Install ffmpeg, or the extra: pip install "torchtts[media]"')
     copy = new_folder() / "sound.w64"
+    decode = _with_pyav if importlib.util.find_spec("av") else _with_ffmpeg
     try:
-        (_with_pyav if importlib.util.find_spec("av") else _with_ffmpeg)(path, copy)
+        decode(path, copy)
     except BaseException:
         shutil.rmtree(copy.parent)
         raise
@@ -66,7 +69,8 @@ def _with_pyav(path: Path, copy: Path) -> None:
             frames = _frames(container, path)
             if (first := next(frames, None)) is None:
                 raise Error(f"{path.name} has no sound track.")
-            rate, channels = first.sample_rate, min(len(first.layout.channels), 2)
+            rate = first.sample_rate
+            channels = min(len(first.layout.channels), 2)
             check_limits(path, rate, (container.duration or 0) / av.time_base)
             with soundfile.SoundFile(copy, "w", rate, channels, "PCM_16") as file:
                 for frame in _converted(chain([first], frames), rate, "mono" if channels == 1 else "stereo"):
@@ -79,8 +83,11 @@ def _with_pyav(path: Path, copy: Path) -> None:
 def _frames(container: Any, path: Path) -> Iterator[Any]:
     import av
 
-    packets = damaged = 0
-    for packet in container.demux(container.streams.audio[0]) if container.streams.audio else ():
+    if not container.streams.audio:
+        return
+    packets = 0
+    damaged = 0
+    for packet in container.demux(container.streams.audio[0]):
         packets += 1
         try:
             yield from packet.decode()
@@ -108,10 +115,14 @@ def _with_ffmpeg(path: Path, copy: Path) -> None:
         return subprocess.run(command, capture_output=True, text=True, errors="replace")
 
     described = run().stderr
-    track, hours = re.search(r"Audio: .*?(\d+) Hz", described), re.search(r"Duration: (\d+):", described)
+    track = re.search(r"Audio: .*?(\d+) Hz", described)
+    if not track and "Stream #" in described:
+        raise Error(f"{path.name} has no sound track.")
     if not track:
-        raise Error(f"{path.name} has no sound track.") if "Stream #" in described else _unreadable(path, "no header")
-    check_limits(path, int(track[1]), 3600 * int(hours[1]) + 1 if hours else 0)
+        raise _unreadable(path, "no header")
+    hours = re.search(r"Duration: (\d+):", described)
+    least_seconds = 3600 * int(hours[1]) + 1 if hours else 0
+    check_limits(path, int(track[1]), least_seconds)
     most_seconds = str(LONGEST_HOURS * 3600 + 1)
     done = run("-map", "0:a:0", "-af", "aformat=channel_layouts=mono|stereo", "-t", most_seconds, f"file:{copy}")
     if done.returncode:

@@ -36,19 +36,25 @@ class Edits:
             if stored.pop("format", FORMAT) > FORMAT:
                 raise Error(f"{path} was written by a newer torchtts. Upgrade to use it.")
             edits = cls(**stored)
-            if not isinstance(edits.excluded, list):
-                raise ValueError('"excluded" must be a list of ids')
-            if not all(isinstance(text, str) for text in (*edits.excluded, *edits.texts.values())):
-                raise ValueError("ids and transcripts must be in quotation marks")
-            spans = [*edits.cuts.values(), *(span for spans in edits.banned.values() for span in spans)]
-            if wrong := [span for span in spans if not _is_span(span)]:
-                raise ValueError(f"{json.dumps(wrong[0])} is not a start and a later end in seconds, as [0.5, 0.75] is")
+            _check_shapes(edits)
         except (ValueError, TypeError, AttributeError) as error:
             raise Error(f"{path} is damaged: {error}. Mend or remove it.") from None
         return edits
 
     def save(self, corpus: Path) -> None:
         write_durably(self.path(corpus), json.dumps({"format": FORMAT, **asdict(self)}, indent=1).encode())
+
+
+def _check_shapes(edits: Edits) -> None:
+    """People edit the file, so it may hold anything."""
+    if not isinstance(edits.excluded, list):
+        raise ValueError('"excluded" must be a list of ids')
+    if not all(isinstance(text, str) for text in (*edits.excluded, *edits.texts.values())):
+        raise ValueError("ids and transcripts must be in quotation marks")
+    banned = [span for spans in edits.banned.values() for span in spans]
+    for span in (*edits.cuts.values(), *banned):
+        if not _is_span(span):
+            raise ValueError(f"{json.dumps(span)} is not a start and a later end in seconds, as [0.5, 0.75] is")
 
 
 def _is_span(span: object) -> bool:

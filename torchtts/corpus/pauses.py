@@ -22,7 +22,8 @@ def nearest_pause(path: Path, time: float) -> float:
     if len(wave) < hop * _QUIET_STEPS or time == 0:
         return time
     power = avg_pool1d((wave - wave.mean()).square()[None], hop)
-    level = 10 * (avg_pool1d(power, _QUIET_STEPS, 1, _QUIET_STEPS // 2)[0] + 1e-12).log10()
+    smoothed = avg_pool1d(power, _QUIET_STEPS, stride=1, padding=_QUIET_STEPS // 2)[0]
+    level = 10 * (smoothed + 1e-12).log10()
     times = start + torch.arange(len(level), dtype=torch.float64) * hop / rate
     cost = level.clamp(min=level.max() - _QUIET_BELOW_LOUD) + _DB_A_SECOND * (times - time).abs()
     return round(float(times[cost.argmin()]), 3)

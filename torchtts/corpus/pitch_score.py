@@ -17,7 +17,15 @@ STYLE = """
 .score small{font:.6rem sans-serif;opacity:.7}
 .score .accent1{font-weight:bold}.score .accent2{font-weight:bold;text-decoration:underline}
 """
-_NOTE = 22  # Pixels a syllable.
+_NOTE_WIDTH = 22  # Pixels a syllable.
+_NOTE_MARGIN = 7  # Pixels before a note's centre.
+_TAIL_LENGTH = 12  # Pixels.
+_STRESSED_RADIUS = 5  # Pixels.
+_UNSTRESSED_RADIUS = 2  # Pixels.
+_HEIGHT = 72  # Pixels. The speaker's median pitch is halfway up.
+_PIXELS_A_SEMITONE = 4
+_MOST_SEMITONES = 7  # Above or below the median.
+_POINTS_A_PHONE = 4  # Of the pitch: each half-phone's start and end.
 
 
 def score_page(voice: Voice, utterance: Utterance) -> str:
@@ -39,26 +47,42 @@ def score(voice: Voice, utterance: Utterance) -> str:
 @torch.no_grad()
 def _sentence(voice: Voice, sentence: Sentence) -> str:
     context = voice.synthesizer().runner.context([sentence])
-    log_f0 = voice.method().targets(context).log_f0.reshape(-1, 4)
+    log_f0 = voice.method().targets(context).log_f0.reshape(-1, _POINTS_A_PHONE)
     semitones = iter(((log_f0 - math.log(voice.folder.median_f0)) / SEMITONE).tolist())
     cells = []
     for index, phones in segments(sentence):
         notes = [(phone, points) for phone, points in zip(phones, semitones, strict=False) if is_vowel(phone)]
-        cells += [_word(sentence.words[index], notes)] if index >= 0 else []
+        if index >= 0:
+            cells.append(_word(sentence.words[index], notes))
+            cells.append(_break_after(sentence.words[index]))
     return "".join(cells)
 
 
 def _word(word: Word, notes: list[tuple[str, list[float]]]) -> str:
-    shapes = []
-    for place, (vowel, points) in enumerate(notes):
-        x, (y, tail) = _NOTE * place + 7, (round(36 - 4 * max(-7, min(point, 7))) for point in (points[0], points[-1]))
-        shapes.append(
-            f'<circle cx="{x}" cy="{y}" r="{2 if vowel[-1] == "0" else 5}"/><path d="M{x} {y}L{x + 12} {tail}"/>'
-        )
-    mark = "‖" if word.pause else "|" if word.boundary else ""
+    """`notes` has each of its vowels, with the pitch points in semitones."""
+    shapes = "".join(_note(place, vowel, points) for place, (vowel, points) in enumerate(notes))
     return (
-        f'<span><svg width="{_NOTE * len(notes)}" height="72" aria-hidden="true">{"".join(shapes)}</svg>'
+        f'<span><svg width="{_NOTE_WIDTH * len(notes)}" height="{_HEIGHT}" aria-hidden="true">{shapes}</svg>'
         f'<span class="accent{word.accent or 0}">{escape(word.text + word.punctuation.strip("("))}</span>'
         f"<small>{' '.join(word.phones)}</small></span>"
-        + (f"<span><span>{mark}</span><small>&nbsp;</small></span>" if mark else "")
     )
+
+
+def _note(place: int, vowel: str, points: list[float]) -> str:
+    x = _NOTE_WIDTH * place + _NOTE_MARGIN
+    y = _pixels_down(points[0])
+    radius = _UNSTRESSED_RADIUS if vowel.endswith("0") else _STRESSED_RADIUS
+    tail = f"M{x} {y}L{x + _TAIL_LENGTH} {_pixels_down(points[-1])}"
+    return f'<circle cx="{x}" cy="{y}" r="{radius}"/><path d="{tail}"/>'
+
+
+def _pixels_down(semitones: float) -> int:
+    shown = max(-_MOST_SEMITONES, min(semitones, _MOST_SEMITONES))
+    return round(_HEIGHT / 2 - _PIXELS_A_SEMITONE * shown)
+
+
+def _break_after(word: Word) -> str:
+    if not word.pause and not word.boundary:
+        return ""
+    mark = "‖" if word.pause else "|"
+    return f"<span><span>{mark}</span><small>&nbsp;</small></span>"

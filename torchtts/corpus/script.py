@@ -9,6 +9,7 @@ from torchtts.corpus.prompts import Cover, Words, built_in_script, spoken_second
 from torchtts.corpus.sounds import missing_sounds
 from torchtts.data.phone_set import PhoneSet, without_stress
 from torchtts.text.frontend import Frontend
+from torchtts.text.languages import is_english
 from torchtts.text.lexicon import Lexicon
 
 _REPEAT_WORTH = 0.4  # A second example of a sound is worth this share of the first: it gives the search a choice.
@@ -34,6 +35,28 @@ def prompt_phones(texts: Sequence[str], frontend: Frontend, lexicon: Lexicon) ->
     for text, own in drafts.items():
         phones[text] = [word.phones for draft in own for word in draft.sentence.words]
     return phones
+
+
+def sentences_with(phones: Collection[str], frontend: Frontend) -> list[str]:
+    """A few of our own prompts that together hold these phones, the most useful first. We have them only in English."""
+    if not phones or not is_english(frontend.language.code):
+        return []
+    return _supplying(phones, prompt_phones(built_in_script(), frontend, Lexicon()))
+
+
+def _supplying(missing: Collection[str], prompts: Mapping[str, Words]) -> list[str]:
+    """A few prompts that together have the `missing` phones, as far as any has. Ties go to the earlier."""
+    wanted = set(missing)
+    if not wanted or not prompts:
+        return []
+    phones = {text: {without_stress(phone) for word in words for phone in word} for text, words in prompts.items()}
+    chosen: list[str] = []
+    while True:
+        best = max(phones, key=lambda text: len(phones[text] & wanted))
+        if not phones[best] & wanted:
+            return chosen
+        chosen.append(best)
+        wanted.difference_update(phones[best])
 
 
 class Script:
@@ -74,7 +97,7 @@ class Script:
         done = self._prompts.keys() & recorded
         whole = [text for text in self._whole_kinds if text not in done]
         sentences = [text for text in self._ranked(done) if text not in self._whole_kinds]
-        urgent = self._supplying(self.missing(done), sentences)
+        urgent = _supplying(self.missing(done), {text: self._prompts[text] for text in sentences})
         rest = [text for text in sentences if text not in urgent]
         return urgent + self._interleaved(whole + rest, [*done, *urgent])
 
@@ -93,20 +116,6 @@ class Script:
         done = [index for index, text in enumerate(texts) if text in recorded]
         chosen = cover.choose(list(self.seconds.values()), math.inf, done, _REPEAT_WORTH)
         return [texts[index] for index in chosen]
-
-    def _supplying(self, missing: Collection[str], texts: Sequence[str]) -> list[str]:
-        """A few of `texts` that together have the `missing` phones, as far as any has. Ties go to the earlier."""
-        wanted = set(missing)
-        if not wanted or not texts:
-            return []
-        phones = {text: {without_stress(phone) for word in self._prompts[text] for phone in word} for text in texts}
-        chosen = []
-        while True:
-            best = max(texts, key=lambda text: len(phones[text] & wanted))
-            if not phones[best] & wanted:
-                return chosen
-            chosen.append(best)
-            wanted.difference_update(phones[best])
 
     def _interleaved(self, texts: Sequence[str], earlier: Iterable[str]) -> list[str]:
         """Each turn goes to the kind that is furthest behind its share (the Sainte-Laguë method)."""

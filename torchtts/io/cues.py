@@ -5,7 +5,8 @@ import re
 import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, takewhile
+from itertools import accumulate
+from typing import NamedTuple
 
 from torchtts.data.spans import Span, WordSpan
 
@@ -16,12 +17,28 @@ _PARTING_TAG = re.compile(r"</?(?:break|br|p|s)\b[^<>]{0,2000}>")
 _MARKUP = re.compile(r"\]\([^()\s]*\)|\[\^?\d{1,3}\]|!\[|\x1b\[[\d;]*m|^[ \t]*[->+•]+[ \t]|[*_#`~|\[\]]|-{4,}", re.M)
 _SENTENCE_END = re.compile(r"""[.?!…]["'”’»)]*$""")
 _PHRASE_END = re.compile(r"""[,;:—–)]["'”’»]*$""")
-_AUDIBLE_PAUSE, _LONG_PAUSE = 0.04, 1.0  # Seconds. No cue stays up over a long one.
+_DASHES = ("—", "–", "--")
+_AUDIBLE_PAUSE = 0.04  # Seconds.
+_LONG_PAUSE = 1.0  # Seconds. No cue stays up over one.
 _SMALL_WORD = 3  # Letters. In any language, such a word tends to open a phrase and not to end one.
+
 # The costs that choose among ways to break a sentence. A break at punctuation is free.
-_CUE_COST, _LINE_COST, _PAUSE_COST, _BEFORE_SMALL_COST, _PLAIN_COST, _AFTER_SMALL_COST = 3.0, 0.5, 1.0, 3.0, 5.0, 8.0
-_CUE_BREAK_WEIGHT = 2.0  # A poor break between cues is worse than one between lines.
+_CUE_COST = 3.0  # For each cue.
+_LINE_COST = 0.5  # For a cue's second line.
 _UNEVEN_COST = 2.0  # For two lines that differ by a whole line's width.
+_PAUSE_COST = 1.0  # For a break at a pause.
+_BEFORE_SMALL_COST = 3.0  # For a break before a small word.
+_AFTER_SMALL_COST = 8.0  # For a break after a small word, or within a name.
+_PLAIN_COST = 5.0  # For any other break.
+_CUE_BREAK_WEIGHT = 2.0  # A poor break between cues is worse than one between lines.
+
+
+class _Layout(NamedTuple):
+    """A cue by the places of its `first` word and of its `second_line`, with the `cost` of all up to its end."""
+
+    cost: float
+    first: int
+    second_line: int
 
 
 @dataclass
@@ -40,7 +57,8 @@ def cues(words: Sequence[WordSpan], source: str, *, ssml: bool = False) -> Itera
     first = 0
     for end, word in enumerate(written, 1):
         pause = written[end].start - word.end if end < len(written) else _LONG_PAUSE
-        if pause >= _LONG_PAUSE or (pause > _AUDIBLE_PAUSE and (word.gap == "\n" or _SENTENCE_END.search(word.text))):
+        ends_sentence = word.gap == "\n" or _SENTENCE_END.search(word.text)
+        if pause >= _LONG_PAUSE or (pause > _AUDIBLE_PAUSE and ends_sentence):
             yield from _sentence_cues(written[first:end])
             first = end
 
@@ -49,20 +67,24 @@ def _written_words(words: Sequence[WordSpan], source: str, ssml: bool) -> list[_
     found: list[_Written] = []
     place = 0
     for word in words:
-        start, end = max(word.span[0], place), word.span[1]
+        start = max(word.span[0], place)
+        end = word.span[1]
         if found and word.span[0] < end <= place:  # As "dollars" after "four", which both come from "$4".
             found[-1].end = word.end
             continue
         text = _TAG.sub("", source[start:end]) if ssml else source[start:end]
         text = " ".join(_unescaped(text).split()) or word.text
         closing, gap, opening = _between(source[place:start]) if start < end else ("", " ", "")
-        if found and not gap and not closing.endswith(("—", "–", "--")):  # As in "well-known".
-            found[-1].text, found[-1].end = found[-1].text + closing + text, word.end
-        elif found:
-            found[-1].text, found[-1].gap = found[-1].text + closing, gap
-            found.append(_Written(opening + text, word.start, word.end))
+        if not found:
+            lead = f"{closing} " if gap else closing
+            found.append(_Written(f"{lead}{opening}{text}".lstrip(), word.start, word.end))
+        elif not gap and not closing.endswith(_DASHES):  # As in "well-known".
+            found[-1].text += closing + text
+            found[-1].end = word.end
         else:
-            found.append(_Written(f"{closing}{' ' * bool(gap)}{opening}{text}".lstrip(), word.start, word.end))
+            found[-1].text += closing
+            found[-1].gap = gap
+            found.append(_Written(opening + text, word.start, word.end))
         place = max(place, end)
     if found:
         closing, _, rest = _between(source[place:])
@@ -72,11 +94,13 @@ def _written_words(words: Sequence[WordSpan], source: str, ssml: bool) -> list[_
 
 def _between(text: str) -> tuple[str, str, str]:
     """Unspoken text as what closes the word before it, the gap, and what opens the word after it."""
-    text = _unescaped(_MARKUP.sub("", _TAG.sub("", _PARTING_TAG.sub(" ", text))))
+    without_tags = _TAG.sub("", _PARTING_TAG.sub(" ", text))
+    text = _unescaped(_MARKUP.sub("", without_tags))
     parts = re.split(r"\s+", text)
     if len(parts) == 1:
         return text, "", ""
-    return " ".join(parts[:-1]), "\n" if "\n" in text else " ", parts[-1]
+    gap = "\n" if "\n" in text else " "
+    return " ".join(parts[:-1]), gap, parts[-1]
 
 
 def _unescaped(text: str) -> str:
@@ -101,22 +125,30 @@ def _sentence_cues(words: Sequence[_Written]) -> list[Span]:
     def width(first: int, end: int) -> int:
         return edges[end] - edges[first] - len(words[end - 1].gap)
 
-    def layouts(end: int) -> Iterator[tuple[float, int, int]]:
-        """The cost, the first word and the second line's first word of each cue that could end here."""
-        for middle in takewhile(lambda at: width(at, end) <= LINE_WIDTH, range(end - 1, -1, -1)):
-            yield best[middle][0], middle, end
-            for first in takewhile(lambda at: width(at, middle) <= LINE_WIDTH, range(middle - 1, -1, -1)):  # noqa: B023
-                uneven = _UNEVEN_COST * abs(width(first, middle) - width(middle, end)) / LINE_WIDTH
-                yield best[first][0] + _LINE_COST + breaks[middle] + uneven, first, middle
+    def line_starts(end: int) -> Iterator[int]:
+        for first in range(end - 1, -1, -1):
+            if width(first, end) > LINE_WIDTH:
+                return
+            yield first
 
-    best = [(0.0, 0, 0)]
+    def layouts(end: int) -> Iterator[_Layout]:
+        """Each cue that could end here."""
+        for last_line in line_starts(end):
+            yield _Layout(best[last_line].cost, last_line, second_line=end)
+            for first in line_starts(last_line):
+                uneven = _UNEVEN_COST * abs(width(first, last_line) - width(last_line, end)) / LINE_WIDTH
+                yield _Layout(best[first].cost + _LINE_COST + breaks[last_line] + uneven, first, last_line)
+
+    best = [_Layout(0.0, 0, 0)]  # By the word before which it ends.
     for end in range(1, len(words) + 1):
-        cost, first, middle = min(layouts(end))
-        best.append((cost + _CUE_COST + _CUE_BREAK_WEIGHT * breaks[end], first, middle))
-    found, end = [], len(words)
+        layout = min(layouts(end))
+        best.append(layout._replace(cost=layout.cost + _CUE_COST + _CUE_BREAK_WEIGHT * breaks[end]))
+
+    found = []
+    end = len(words)
     while end:
-        _, first, middle = best[end]
-        text = "\n".join(_line(part) for part in (words[first:middle], words[middle:end]) if part)
+        _, first, second_line = best[end]
+        text = "\n".join(_line(part) for part in (words[first:second_line], words[second_line:end]) if part)
         found.append(Span(text, words[first].start, words[end - 1].end))
         end = first
     return found[::-1]
@@ -134,4 +166,4 @@ def _break_cost(before: _Written, after: _Written) -> float:
 
 
 def _line(words: Sequence[_Written]) -> str:
-    return "".join(word.text + " " * bool(word.gap) for word in words).rstrip()
+    return "".join(f"{word.text} " if word.gap else word.text for word in words).rstrip()

@@ -2,9 +2,10 @@
 
 import re
 import tempfile
+from bisect import bisect_right
 from dataclasses import dataclass
 from difflib import SequenceMatcher
-from itertools import groupby
+from itertools import groupby, pairwise
 from pathlib import Path
 
 import torch
@@ -19,6 +20,9 @@ from torchtts.io.files import lines, read_text, write_text
 from torchtts.io.timings import write_textgrid
 
 _PAUSE_NAMES = ("", "PAU", "SIL", "SP", "H#")
+_LAB_LINE = re.compile(r"\s*+(\d++(?:[.,]\d*+)?)\s++\d++\s++([^\s;]++)\s*+(;.*)?")  # An end, a colour and a phone.
+_SHORTEST_PAUSE = 1e-4  # Seconds. A shorter gap between two words is rounding.
+_MOST_OUTSIDE = 0.05  # Seconds by which labels may pass the ends of their recording.
 
 
 @dataclass
@@ -30,23 +34,27 @@ class Labels:
 
     @classmethod
     def of(cls, alignment: Alignment, sentence: Sentence, seconds: float, offset: float = 0.0) -> "Labels":
-        edges = [round(offset + min(edge, seconds), 4) for edge in alignment.edges.tolist()[:-1] + [seconds]]
-        phones = [Span(*parts) for parts in zip(alignment.phones, edges, edges[1:], strict=False)]
+        """For a recording of `seconds` that starts `offset` seconds into its file."""
+        inner_edges = alignment.edges.tolist()[:-1]
+        edges = [round(offset + min(edge, seconds), 4) for edge in [*inner_edges, seconds]]
+        phones = [Span(phone, *times) for phone, times in zip(alignment.phones, pairwise(edges), strict=True)]
         words = []
         for word, group in groupby(range(len(phones)), alignment.words.__getitem__):
             places = list(group)
             if word >= 0:
-                words.append(Span(sentence.words[word].text, edges[places[0]], edges[places[-1] + 1]))
+                words.append(Span(sentence.words[word].text, phones[places[0]].start, phones[places[-1]].end))
         return cls([phone for phone in phones if phone.end > phone.start], words)
 
     def with_pauses(self) -> "Labels":
         """With a pause wherever no phone is."""
-        ends = [0.0, *(phone.end for phone in self.phones)]
-        filled = [
-            [Span(PAUSE, end, phone.start)] * (phone.start > end) + [phone]
-            for end, phone in zip(ends, self.phones, strict=False)
-        ]
-        return Labels([phone for pair in filled for phone in pair], self.words)
+        phones = []
+        end = 0.0
+        for phone in self.phones:
+            if phone.start > end:
+                phones.append(Span(PAUSE, end, phone.start))
+            phones.append(phone)
+            end = phone.end
+        return Labels(phones, self.words)
 
     def save(self, path: Path) -> None:
         if path.suffix == ".lab":
@@ -70,29 +78,57 @@ class Labels:
 
     def alignment(self, transcript: Transcript, where: str, offset: float, seconds: float) -> Alignment:
         """These labels, with each phone given to a word of the transcript."""
-        expected = [(i, phone) for i, word in enumerate(transcript.sentence.words) for phone in word.phones]
         spoken = [phone for phone in self.phones if phone.text != PAUSE]
-        bare = [without_stress(phone) for _, phone in expected], [without_stress(phone.text) for phone in spoken]
-        nearest = [
-            expected[max(0, min(i + (k - j) * (i_end - i) // (j_end - j), i_end - 1))]
-            for _, i, i_end, j, j_end in SequenceMatcher(None, *bare, autojunk=False).get_opcodes()
-            for k in range(j, j_end)
-        ]
-        owners = [word for word, _ in nearest]
+        expected = _match_phones(spoken, transcript.sentence)
+        owners = [word for word, _ in expected]
         if len(self.words) == len(transcript.sentence.words):
-            owners = [max(0, sum(2 * word.start <= p.start + p.end for word in self.words) - 1) for p in spoken]
+            owners = [self._word_at((phone.start + phone.end) / 2) for phone in spoken]
         if len(set(owners)) != len(transcript.sentence.words):
             raise Error(f"{where} does not have the words of its transcript. Make the two agree, or remove the labels.")
-        phones, words, edges = [PAUSE], [-1], [0.0, spoken[0].start]
-        for phone, owner, (_, model) in zip(spoken, owners, nearest, strict=True):
-            if phone.start > edges[-1] + 1e-4 and owner != words[-1]:
-                phones, words, edges = [*phones, PAUSE], [*words, -1], [*edges, phone.start]
-            stress = (model[-1] if is_vowel(model) else "0") if phone.text in transcript.phone_set.vowels else ""
-            phones, words, edges = [*phones, phone.text + stress], [*words, owner], [*edges, phone.end]
-        if edges[-1] > offset + seconds + 0.05 or edges[1] < offset - 0.05:
+
+        phones = [PAUSE]
+        words = [-1]
+        edges = [0.0, spoken[0].start]
+        for phone, owner, (_, expected_phone) in zip(spoken, owners, expected, strict=True):
+            if phone.start > edges[-1] + _SHORTEST_PAUSE and owner != words[-1]:
+                phones.append(PAUSE)
+                words.append(-1)
+                edges.append(phone.start)
+            phones.append(_with_stress(phone.text, expected_phone, transcript.phone_set))
+            words.append(owner)
+            edges.append(phone.end)
+        if edges[1] < offset - _MOST_OUTSIDE or edges[-1] > offset + seconds + _MOST_OUTSIDE:
             raise Error(f"{where} has phones outside its recording. Correct the labels, or remove them.")
         times = (torch.tensor([*edges, offset + seconds]) - offset).clamp(0, seconds)
         return Alignment([], [*phones, PAUSE], [*words, -1], times, torch.zeros(len(phones) + 1))
+
+    def _word_at(self, time: float) -> int:
+        """The last that has started by then, or else the first."""
+        return max(bisect_right(self.words, time, key=lambda word: word.start) - 1, 0)
+
+
+def _match_phones(spoken: list[Span], sentence: Sentence) -> list[tuple[int, str]]:
+    """For each spoken phone, the word's index and the phone of the transcript that it stands for."""
+    expected = [(index, phone) for index, word in enumerate(sentence.words) for phone in word.phones]
+    matcher = SequenceMatcher(
+        a=[without_stress(phone) for _, phone in expected],
+        b=[without_stress(phone.text) for phone in spoken],
+        autojunk=False,
+    )
+    matches = []
+    for _, first, end, first_spoken, end_spoken in matcher.get_opcodes():
+        count = end_spoken - first_spoken
+        for step in range(count):  # Where the two differ, the spoken phones are spread evenly over the expected.
+            place = min(first + step * (end - first) // count, end - 1)
+            matches.append(expected[max(place, 0)])
+    return matches
+
+
+def _with_stress(phone: str, expected: str, phone_set: PhoneSet) -> str:
+    """A vowel that was labelled without its stress takes that of the transcript's."""
+    if phone not in phone_set.vowels:
+        return phone
+    return phone + (expected[-1] if is_vowel(expected) else "0")
 
 
 def _phone_named(name: str, phone_set: PhoneSet) -> str:
@@ -108,8 +144,9 @@ def _read_lab(path: Path) -> dict[str, list[Span]]:
     first = next((number + 1 for number, row in enumerate(rows) if row.strip() == "#"), 0)
     spans: list[Span] = []
     for number, row in enumerate(rows[first:], first + 1):
-        if found := re.fullmatch(r"\s*(\d+(?:[.,]\d*)?)\s+\d+\s+([^\s;]+)\s*(;.*)?", row):
-            spans.append(Span(found[2], spans[-1].end if spans else 0.0, float(found[1].replace(",", "."))))
+        if found := _LAB_LINE.fullmatch(row):
+            start = spans[-1].end if spans else 0.0
+            spans.append(Span(found[2], start, float(found[1].replace(",", "."))))
         elif row.strip():
             raise Error(f"{path}, line {number}: expected the end time, a number and the phone, as in 0.250 125 AH0.")
     return {"phones": spans}
@@ -135,5 +172,6 @@ def read_tiers(path: Path) -> dict[str, list[Span]]:
         names = [name for name in spans if re.fullmatch(rf"(.* - )?{kind}s?", name, re.IGNORECASE)]
         if len(names) > 1:
             raise Error(f"{path} has the tiers {' and '.join(names)}. Keep only those of the voice's speaker.")
-        spans |= {f"{kind}s": spans.pop(name) for name in names}
+        if names:
+            spans[f"{kind}s"] = spans.pop(names[0])
     return spans

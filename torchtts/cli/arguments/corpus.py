@@ -52,14 +52,14 @@ def add_build_options(command: argparse.ArgumentParser) -> None:
 
 
 def add_commands(commands: Commands) -> None:
-    command = add_command(commands, "check", "corpus", "report on a corpus before building")
-    command.add_argument("corpus", type=Path)
-    command.add_argument("--json", action="store_true")
+    command = add_command(commands, "check", "check", "report on a corpus before building")
+    command.add_argument("corpus", type=Path, help="a folder of recordings, an archive of one, or a single recording")
+    command.add_argument("--json", action="store_true", help="give the whole report, for a program to read")
     command.add_argument("--guesses", type=Path, metavar="FILE", help="write unknown words as a lexicon to edit")
     add_corpus_options(command)
 
     command = add_command(commands, "build", "corpus", "build a voice", "the voice's folder")
-    command.add_argument("corpus", type=Path, help="a folder of recordings with their texts, or a voice to rebuild")
+    command.add_argument("corpus", type=Path, help="a folder of recordings, a single one, or a voice to rebuild")
     add_build_options(command)
     command.add_argument("--transcribe", action="store_true", help="let Whisper write down what has no transcript")
     add_transcription(command)
