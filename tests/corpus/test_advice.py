@@ -33,7 +33,10 @@ def test_the_worst_fault_comes_first(corpus, cli):
     assert "--transcribe" in json.loads(cli("check", corpus, "--json")[1])["advice"][0]
 
 
-def test_missing_sounds_are_named_in_words_with_sentences_that_hold_them(corpus, cli):
+def test_missing_sounds_are_named_in_words_with_sentences_that_hold_them(corpus):
+    for number, (take, _) in enumerate(embedded_takes()[:12], 1):
+        if any(phone.startswith("OY") for word in take.sentence.words for phone in word.phones):
+            (corpus / f"a{number:02}.wav").unlink()
     checked = check(read_corpus(corpus))
     missing = checked.report()["missing_phones"]
     [text] = [text for text in advice(checked) if text.startswith("Record sentences")]

@@ -68,7 +68,7 @@ def _print_untranscribed(checked: checking.Checked, report: dict[str, Any]) -> N
     """What can be told from the sound alone."""
     minutes = sum(sound.seconds for sound in checked.untranscribed.values()) / 60
     speech = speech_minutes(checked.untranscribed)
-    print(f"There is no transcript for these {minutes:.1f} minutes, of which {speech:.1f} are speech.")
+    print(f"There is no transcript for these {minutes:.1f} minutes, of which about {speech:.1f} are speech.")
     print(report["outlook"])
     _print_section("Recordings", [_described(*item) for item in checked.untranscribed.items()])
     _print_advice(report["advice"])

@@ -4,7 +4,6 @@ import shlex
 from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from torchtts._support.progress import tell
 from torchtts.annotation.transcription.whisper import Whisper
@@ -14,14 +13,9 @@ from torchtts.building.sources import open_corpus
 from torchtts.building.transcribing import Transcription, transcribed, transcribed_for
 from torchtts.building.workspace import Workspace
 from torchtts.cli.arguments.common import listed
-from torchtts.corpus import check as checking
-from torchtts.corpus.advice import advice, outlook
-from torchtts.corpus.layouts import Corpus, nothing_usable
+from torchtts.corpus.layouts import Corpus
 from torchtts.corpus.writing import LIST, check_new_corpus, write_corpus
-from torchtts.errors import Error
-from torchtts.io.files import write_text
 from torchtts.voice.voice import Voice
-
 
 
 def given_corpus(options: Namespace, path: Path | None = None, *, needs_text: bool = True) -> Corpus:

@@ -10,8 +10,8 @@ from typing import Any
 
 from torchtts._support.threads import in_threads
 from torchtts.corpus.audio import standard_rate, survey
-from torchtts.corpus.quality import Sound, by_fault, speech_minutes
 from torchtts.corpus.pauses import nearest_pause
+from torchtts.corpus.quality import Sound, by_fault, speech_minutes
 from torchtts.corpus.recordings import Corpus, Recording, same_words
 from torchtts.data.phone_set import PAUSE, PhoneSet, without_stress
 from torchtts.data.utterance import Utterance
