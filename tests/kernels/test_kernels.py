@@ -106,7 +106,7 @@ def test_spectra(size):
 
 @pytest.mark.parametrize("units", [1, 2, 5])
 def test_fusion(units):
-    bands = subbands.subbands(90, (0, 5, 19, 46), (9, 7, 2), torch.float32, torch.device("cpu"))
+    bands = subbands.subbands(90, (0, 5, 19, 46), (9, 7, 2))
     weights = (torch.rand(7, units) + 0.1).softmax(1)
     agree(subbands.mean_in_phase, torch.fft.rfft(torch.randn(7, units, 90)), weights, bands, atol=1e-3)
 

@@ -8,6 +8,8 @@ from torch import Tensor
 
 from torchtts.errors import Error
 
+_MOST_CHANNELS = 64  # More are taken for samples that stand in the wrong dimension.
+
 
 class ArgumentError(Error, ValueError):
     """A tensor has the wrong shape or type."""
@@ -71,3 +73,20 @@ def check_range(name: str, tensor: Tensor, lowest: int, highest: int) -> None:
     for value in torch.stack(tensor.aminmax()).tolist():
         if not lowest <= value <= highest:
             raise RangeError(f"{name} must lie between {lowest} and {highest}, but one is {value}.")
+
+
+def mono(wave: Tensor) -> Tensor:
+    """(samples,) from that shape, or the mean of torchaudio's (channels, samples)."""
+    Shapes().check("wave", wave, "... samples")
+    check_floats("wave", wave)
+    if wave.dim() == 1:
+        return wave
+    if wave.dim() > 2 or not 0 < len(wave) <= _MOST_CHANNELS:
+        raise ArgumentError(f"wave must have the shape (samples) or (channels, samples), not {tuple(wave.shape)}.")
+    return wave.mean(0)
+
+
+def check_waves(name: str, waves: Tensor) -> None:
+    """For floats of the shape (..., samples)."""
+    Shapes().check(name, waves, "... samples")
+    check_floats(name, waves)

@@ -20,6 +20,11 @@ def to_host(tensors: Sequence[Tensor]) -> list[Tensor]:
     """In one transfer, since each waits for the device."""
     if all(tensor.is_cpu for tensor in tensors):
         return list(tensors)
-    raw = [tensor.new_empty(tensor.numel()).copy_(tensor.flatten()).view(torch.uint8) for tensor in tensors]
+    raw = [_as_bytes(tensor) for tensor in tensors]
     parts = torch.cat(raw).cpu().split([len(part) for part in raw])
     return [part.clone().view(like.dtype).view(like.shape) for part, like in zip(parts, tensors, strict=True)]
+
+
+def _as_bytes(tensor: Tensor) -> Tensor:
+    """Of a fresh copy, since only a dense tensor can be viewed as another type."""
+    return tensor.new_empty(tensor.numel()).copy_(tensor.flatten()).view(torch.uint8)

@@ -64,12 +64,13 @@ def reporting(callback: Callback | None) -> Iterator[None]:
 @contextmanager
 def steps(names: Sequence[str]) -> Iterator[None]:
     """Work in numbered steps, each of which is announced with `begin_step`. Steps may be skipped."""
-    tokens = _step_names.set(tuple(names)), _step.set(None)
+    names_token = _step_names.set(tuple(names))
+    step_token = _step.set(None)
     try:
         yield
     finally:
-        _step_names.reset(tokens[0])
-        _step.reset(tokens[1])
+        _step_names.reset(names_token)
+        _step.reset(step_token)
 
 
 def begin_step(name: str) -> None:
@@ -82,23 +83,25 @@ def begin_step(name: str) -> None:
     if callback := _callback.get():
         callback(state)
     else:
-        tell(str(state))
+        _log(state)
 
 
 @contextmanager
 def meter(task: str, total: float) -> Iterator[Callable[[float], None]]:
     """Gives a function to call with each amount of work done, which together make `total`."""
-    state, callback = replace(_step.get() or Progress(), task=task), _callback.get()
-    on_terminal = callback is None and sys.stderr.isatty()
-    usual = _TERMINAL_SECONDS if callback or on_terminal else _LOG_SECONDS
-    interval = float(os.environ.get("TORCHTTS_PROGRESS_SECONDS", usual))
-    show = callback or (_draw if on_terminal else lambda state: tell(str(state)))
+    state = replace(_step.get() or Progress(), task=task)
+    callback = _callback.get()
+    on_terminal = callback is None and sys.stderr is not None and sys.stderr.isatty()
+    default_interval = _TERMINAL_SECONDS if callback or on_terminal else _LOG_SECONDS
+    interval = float(os.environ.get("TORCHTTS_PROGRESS_SECONDS", default_interval))
+    show = callback or (_draw if on_terminal else _log)
     started = shown = time.monotonic()
     done = 0.0
 
     def advance(amount: float) -> None:
         nonlocal done, shown
-        done, now = done + amount, time.monotonic()
+        done += amount
+        now = time.monotonic()
         fraction = min(done / total, 1.0) if total else 0.0
         if now - shown >= interval or (callback and fraction == 1):
             shown = now
@@ -116,7 +119,9 @@ def meter(task: str, total: float) -> Iterator[Callable[[float], None]]:
 
 def progress(items: Iterable[Item], step: str, total: int | None = None) -> Iterator[Item]:
     """`items`, counted on a `meter`. Give `total` if they have no length."""
-    with meter(step, total or (len(items) if isinstance(items, Sized) else 0)) as advance:
+    if not total:
+        total = len(items) if isinstance(items, Sized) else 0
+    with meter(step, total) as advance:
         for item in items:
             yield item
             advance(1)
@@ -124,7 +129,11 @@ def progress(items: Iterable[Item], step: str, total: int | None = None) -> Iter
 
 def tell(message: str) -> None:
     """A line on standard error, in the place of any bar."""
-    print(_ERASE_LINE * sys.stderr.isatty() + message, file=sys.stderr, flush=True)
+    if sys.stderr is None:  # As in a program with only windows.
+        return
+    if sys.stderr.isatty():
+        message = _ERASE_LINE + message
+    print(message, file=sys.stderr, flush=True)
 
 
 def spoken_duration(seconds: float) -> str:
@@ -133,6 +142,10 @@ def spoken_duration(seconds: float) -> str:
         return f"{math.ceil(seconds)} s"
     hours, minutes = divmod(round(seconds / 60), 60)
     return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
+
+
+def _log(state: Progress) -> None:
+    tell(str(state))
 
 
 def _draw(state: Progress) -> None:

@@ -20,7 +20,7 @@ from torchtts.errors import Error
 from torchtts.features.frames import RATE, Normaliser, cepstra
 from torchtts.features.measures import Measures, half_phone_times, measure
 from torchtts.functional import ragged
-from torchtts.functional.excitation import excitations, usual_period
+from torchtts.functional.excitation import excitations, median_period
 from torchtts.functional.filters import resample
 from torchtts.functional.pitch_marks import group_delay_marks
 from torchtts.synthesis.options import Options
@@ -69,7 +69,7 @@ def _analyse(voice: Voice, transcript: Transcript, recording: Path) -> tuple[Tak
     [path] = find_paths(PhoneScorer(load_aligner(voice.folder.models)), [static], [graph], Normaliser([static]))
     if not transcript.sentence.words or not len(path[0]):
         raise Error(f"The text does not fit {recording}. Give the words that are said in it.")
-    alignment, usual, gap = graph.read(*path), usual_period([narrow]), round(GAP * voice.sample_rate)
+    alignment, usual, gap = graph.read(*path), median_period([narrow]), round(GAP * voice.sample_rate)
     [marks] = group_delay_marks(excitations([narrow], usual), usual)
     sentence = as_said(transcript.sentence, alignment)
     take = Take("", "", gap, len(wave), sentence=sentence, edges=alignment.edges, marks=marks)

@@ -18,7 +18,7 @@ from torchtts.data.alignment import Alignment
 from torchtts.data.transcript import Transcript
 from torchtts.errors import warn
 from torchtts.features.frames import RATE, Normaliser, PrincipalComponents
-from torchtts.functional.excitation import Excitation, excitations, mean_cycle, polarity_template, usual_period
+from torchtts.functional.excitation import Excitation, excitations, mean_cycle, median_period, polarity_template
 from torchtts.functional.pitch_marks import group_delay_marks
 from torchtts.io.label_files import Labels
 from torchtts.nn.pitch_marker import PitchMarker
@@ -136,7 +136,7 @@ class Labeller:
         """The speaker's median period in seconds, the template of a cycle's polarity, and any network."""
         chosen = self.sounds.sample(_MARKER_SECONDS)
         waves = [self.sounds.wave(index)[: _MARKER_SECONDS_EACH * RATE].to(self.device) for index in chosen]
-        period = usual_period(waves[:_PERIOD_RECORDINGS])
+        period = median_period(waves[:_PERIOD_RECORDINGS])
         if own := self._voice_models("pitch."):
             return own | {"median_period": period}
         batch = excitations(waves, period)

@@ -8,7 +8,7 @@ from torch import Tensor
 from torchtts.data.acoustics import FRAME
 from torchtts.features.frames import RATE, WINDOW
 from torchtts.functional.cepstra import mfcc
-from torchtts.functional.excitation import f0_track, usual_period
+from torchtts.functional.excitation import f0_track, median_period
 
 _CEPSTRA, _BANDS = 21, 40
 _PERIOD_RECORDINGS = 20
@@ -34,7 +34,7 @@ def speaker_likeness(recorded: Sequence[Tensor], other: Sequence[Tensor]) -> flo
 
 def _voiced_frames(waves: Sequence[Tensor]) -> Tensor:
     """(frames, `_CEPSTRA`): the cepstra without the level, and log F0."""
-    median_f0, rows = 1 / usual_period(list(waves[:_PERIOD_RECORDINGS])), []
+    median_f0, rows = 1 / median_period(list(waves[:_PERIOD_RECORDINGS])), []
     for wave in waves:
         f0 = f0_track(wave, median_f0)
         level = wave / wave.abs().max().clamp(min=1e-6)

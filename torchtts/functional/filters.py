@@ -2,6 +2,7 @@
 
 import torch
 from torch import Tensor
+from torch.nn.functional import pad
 
 _SHORT_KERNEL = 32  # Taps. Below it, a few shifted sums cost less than planning a long FFT.
 _SINC_ZEROS = 24  # On each side of the resampling filter.
@@ -15,7 +16,10 @@ def fft_size(length: int) -> int:
 
 
 def band_gain(hertz: Tensor, low: float, high: float | None) -> Tensor:
-    """The gain of a fourth-order Butterworth band-pass filter that is run both ways."""
+    """The gain of a fourth-order Butterworth band-pass filter that is run both ways.
+
+    gain(f) = 1 / ((1 + (low / f)^8) * (1 + (f / high)^8))
+    """
     below = (low / hertz.clamp(min=1.0)).clamp(min=0.01)  # Its eighth power must not be a slow subnormal number.
     gain = 1 / (1 + _eighth_power(below))
     return gain if high is None else gain / (1 + _eighth_power(hertz / high))
@@ -27,8 +31,9 @@ def _eighth_power(values: Tensor) -> Tensor:
 
 def band_pass(wave: Tensor, sample_rate: int, low: float = 0.0, high: float | None = None) -> Tensor:
     """Keep `low` to `high` Hz of `wave` (..., samples)."""
-    size = fft_size(wave.shape[-1] + sample_rate // 8)
-    gain = band_gain(torch.fft.rfftfreq(size, 1 / sample_rate, dtype=wave.dtype, device=wave.device), low, high)
+    size = fft_size(wave.shape[-1] + sample_rate // 8)  # With room for the filter to ring.
+    hertz = torch.fft.rfftfreq(size, 1 / sample_rate, dtype=wave.dtype, device=wave.device)
+    gain = band_gain(hertz, low, high)
     filtered: Tensor = torch.fft.irfft(torch.fft.rfft(wave, size) * gain, size)
     return filtered[..., : wave.shape[-1]]
 
@@ -37,7 +42,8 @@ def correlate(wave: Tensor, kernel: Tensor) -> Tensor:
     """Slide the centre of `kernel` (odd length) along `wave` (..., samples). The result has the same shape."""
     half = len(kernel) // 2
     if len(kernel) < _SHORT_KERNEL:
-        padded, total = torch.nn.functional.pad(wave, (half, half)), torch.zeros_like(wave)
+        padded = pad(wave, (half, half))
+        total = torch.zeros_like(wave)
         for tap, weight in enumerate(kernel):
             total.addcmul_(padded[..., tap : tap + wave.shape[-1]], weight)
         return total
@@ -48,18 +54,19 @@ def correlate(wave: Tensor, kernel: Tensor) -> Tensor:
 
 def smooth(wave: Tensor, width: int) -> Tensor:
     """The mean of `wave` (..., samples) under a Hann window of about `width` samples."""
-    window = torch.hann_window((width | 1) + 2, periodic=False, dtype=wave.dtype, device=wave.device)[1:-1]
+    odd_width = width | 1
+    window = torch.hann_window(odd_width + 2, periodic=False, dtype=wave.dtype, device=wave.device)[1:-1]  # No zeros.
     return correlate(wave, window / window.sum())
 
 
 def local_mean(values: Tensor, weights: Tensor, reach: int) -> Tensor:
     """The mean of `values` (batch, steps, channels) by `weights` (batch, steps), under a triangular window."""
     window = reach + 1.0 - torch.arange(-reach, reach + 1, dtype=values.dtype, device=values.device).abs()
-    total, weight = (
-        torch.nn.functional.pad(part, (0, 0, reach, reach)).unfold(1, len(window), 1) @ window
-        for part in (values * weights[..., None], weights[..., None])
-    )
-    return total / weight.clamp(min=1)
+
+    def windowed_sum(sequence: Tensor) -> Tensor:
+        return pad(sequence, (0, 0, reach, reach)).unfold(1, len(window), 1) @ window
+
+    return windowed_sum(values * weights[..., None]) / windowed_sum(weights[..., None]).clamp(min=1)
 
 
 def resample(wave: Tensor, sample_rate: int, new_rate: int) -> Tensor:

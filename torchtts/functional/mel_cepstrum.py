@@ -10,7 +10,8 @@ from torch.nn.functional import pad
 from torchtts.functional.cepstra import frames
 from torchtts.functional.spectra import power
 
-_WINDOW_PERIODS = 3
+_WINDOW_PERIODS = 3  # In the window of analysis.
+_POWER_FLOOR = 1e-11  # Where full scale is 1.
 _SMOOTHING_REACH = 0.45  # Harmonics, on each side.
 _POWER_BINS = 129  # At which the post-filter measures power.
 _FIRST_FORMANT_TERM = 2  # The cepstra below it hold level and tilt.
@@ -18,7 +19,9 @@ _FIRST_FORMANT_TERM = 2  # The cepstra below it hold level and tilt.
 
 def warping(sample_rate: int) -> float:
     """The all-pass constant that best fits the mel scale: 0.42 at 16 kHz, 0.55 at 48 kHz."""
-    return min(0.42 + 0.12 * math.log(sample_rate / 16_000), 0.6) if sample_rate >= 16_000 else 0.31
+    if sample_rate < 16_000:
+        return 0.31
+    return min(0.42 + 0.12 * math.log(sample_rate / 16_000), 0.6)
 
 
 @cache
@@ -33,16 +36,19 @@ def _delays(bins: int, count: int, alpha: float, dtype: torch.dtype, device: tor
 def mel_cepstrum(wave: Tensor, sample_rate: int, hop: int, f0: Tensor, count: int = 25) -> Tensor:
     """The envelope of `wave` (samples,) as (frames, count), given F0 in Hz (frames,).
 
+        log |H(w)| = sum over m of c[m] cos(m * warped(w))
+
     Each window is three periods long and its power is averaged over one harmonic, which leaves no trace of the pitch.
     """
-    size = 1 << (sample_rate * 3 // 100).bit_length()
+    size = 1 << (sample_rate * 3 // 100).bit_length()  # The next power of two above 30 ms.
     cut = frames(wave, size, hop)[: len(f0)]
     f0 = f0[: len(cut), None].clamp(min=_WINDOW_PERIODS * sample_rate / size)
-    turn = (torch.arange(size, device=wave.device) - size // 2) * (f0 / (_WINDOW_PERIODS / 2 * sample_rate))
-    window = turn.clamp_(-1, 1).mul_(math.pi).cos_().add_(1)
+    offsets = torch.arange(size, device=wave.device) - size // 2
+    places = offsets * (f0 / (_WINDOW_PERIODS / 2 * sample_rate))  # The window reaches from -1 to 1.
+    window = places.clamp_(-1, 1).mul_(math.pi).cos_().add_(1)
     spectra = power(torch.fft.rfft(cut * window)) / window.square().sum(1, keepdim=True)
     reach = (f0 * (_SMOOTHING_REACH * size / sample_rate)).round().long()
-    log_amplitude = 0.5 * (_mean_within(spectra, reach) + 1e-11).log()
+    log_amplitude = 0.5 * (_mean_within(spectra, reach) + _POWER_FLOOR).log()
     return log_amplitude @ _analysis_matrix(spectra.shape[1], count, warping(sample_rate), wave.dtype, wave.device)
 
 
@@ -50,13 +56,14 @@ def _mean_within(spectra: Tensor, reach: Tensor) -> Tensor:
     """The mean of `spectra` (frames, bins) within `reach` (frames, 1) of each bin."""
     running = pad(spectra.double().cumsum(1), (1, 0))
     place = torch.arange(spectra.shape[1], device=spectra.device)
-    low, high = (place - reach).clamp(min=0), (place + reach + 1).clamp(max=len(place))
+    low = (place - reach).clamp(min=0)
+    high = (place + reach + 1).clamp(max=len(place))
     return ((running.gather(1, high) - running.gather(1, low)) / (high - low)).to(spectra.dtype)
 
 
 @cache
 def _analysis_matrix(bins: int, count: int, alpha: float, dtype: torch.dtype, device: torch.device) -> Tensor:
-    """Least squares on the warped frequency axis."""
+    """(bins, count), which fits cepstra to log amplitudes by least squares on the warped frequency axis."""
     angles = torch.linspace(0, math.pi, bins, dtype=dtype, device=device)
     weight = (1 + alpha**2 - 2 * alpha * angles.cos()).rsqrt()
     inverse: Tensor = torch.linalg.pinv(_delays(bins, count, alpha, dtype, device).real * weight)
@@ -76,9 +83,11 @@ def mlsa_filter(excitation: Tensor, cepstra: Tensor, alpha: float, size: int = 5
     """
     count, hop = excitation.shape[-2:]
     delays = _delays(size // 2 + 1, cepstra.shape[-1], alpha, cepstra.dtype, cepstra.device)
-    gain, phase = (cepstra @ delays.real).exp(), cepstra @ delays.imag
+    gain = (cepstra @ delays.real).exp()
+    phase = cepstra @ delays.imag
     response = torch.complex(gain * phase.cos(), gain * phase.sin())
     filtered = torch.fft.irfft(torch.fft.rfft(excitation, size) * response, size)
+    # Each frame rings on through the hops that follow it.
     rings = pad(filtered, (0, -size % hop)).unflatten(-1, (-1, hop))
     wave = torch.zeros_like(excitation)
     for delay in range(min(rings.shape[-2], count)):
@@ -91,5 +100,5 @@ def post_filter(cepstra: Tensor, strength: float, alpha: float) -> Tensor:
     cosines = _delays(_POWER_BINS, cepstra.shape[-1], alpha, cepstra.dtype, cepstra.device).real
     is_formant = torch.arange(cepstra.shape[-1], device=cepstra.device) >= _FIRST_FORMANT_TERM
     sharper = cepstra * (1 + strength * is_formant.to(cepstra.dtype))
-    change = (2 * cepstra @ cosines).logsumexp(-1) - (2 * sharper @ cosines).logsumexp(-1)
-    return sharper + pad(0.5 * change[..., None], (0, cepstra.shape[-1] - 1))
+    lost_log_power = (2 * cepstra @ cosines).logsumexp(-1) - (2 * sharper @ cosines).logsumexp(-1)
+    return sharper + pad(0.5 * lost_log_power[..., None], (0, cepstra.shape[-1] - 1))

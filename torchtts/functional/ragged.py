@@ -84,14 +84,18 @@ def buckets(lengths: Sequence[int], budget: int) -> Iterator[list[int]]:
 def shares(lengths: Sequence[int], count: int) -> list[list[int]]:
     """Indices grouped by similar length, into at most `count` groups of nearly equal total. Lengths are positive."""
     groups: list[list[int]] = [[] for _ in range(count)]
-    total, before = sum(lengths), 0
+    total = sum(lengths)
+    before = 0
     for index in sorted(range(len(lengths)), key=lengths.__getitem__):
-        groups[(before + lengths[index] // 2) * count // total].append(index)
+        middle = before + lengths[index] // 2
+        groups[middle * count // total].append(index)
         before += lengths[index]
     return [group for group in groups if group]
 
 
 def ungroup(groups: Sequence[Sequence[int]], results: Sequence[Sequence[Item]]) -> list[Item]:
     """Undo `buckets` or `shares`: `results[g][k]` belongs to the item numbered `groups[g][k]`."""
-    placed = {index: result for pair in zip(groups, results, strict=True) for index, result in zip(*pair, strict=True)}
+    placed: dict[int, Item] = {}
+    for group, own in zip(groups, results, strict=True):
+        placed.update(zip(group, own, strict=True))
     return [placed[index] for index in range(len(placed))]

@@ -1,9 +1,8 @@
 """Average spectra band by band, each shifted in time to match the first (Toshiba 2.2)."""
 
 import math
-from dataclasses import dataclass
-from functools import lru_cache
 from itertools import pairwise
+from typing import NamedTuple
 
 import torch
 from torch import Tensor
@@ -14,8 +13,7 @@ from torchtts.functional.spectra import TINY_POWER, parts, power
 _MOST_GAIN = 9.0  # On a band's power.
 
 
-@dataclass(frozen=True, eq=False)
-class Subbands:
+class Subbands(NamedTuple):
     """The bands of the spectrum of a window, and the lags that are tried in each.
 
     Attributes:
@@ -36,33 +34,26 @@ class Subbands:
     barred: Tensor
 
 
-@lru_cache(maxsize=32)
-def subbands(
-    size: int, cuts: tuple[int, ...], reaches: tuple[int, ...], dtype: torch.dtype, device: torch.device
-) -> Subbands:
-    """For a window of `size` samples."""
-    with torch.device("cpu"), torch.inference_mode(False):
+def subbands(size: int, cuts: tuple[int, ...], reaches: tuple[int, ...]) -> Subbands:
+    """For a window of `size` samples. The tables are on the CPU."""
+    with torch.device("cpu"):
         step = 2 * math.pi / size
         bins = torch.arange(cuts[-1])
         members = torch.stack([(low <= bins) & (bins < high) for low, high in pairwise(cuts)], 1)
         longest = max(reaches) + 1  # A best lag needs a neighbour on each side.
         lags = torch.arange(-longest, longest + 1)
         angles = step * (bins[:, None] * lags).double()
-        turns = torch.stack([angles.cos(), angles.sin()])
+        turns = torch.stack([angles.cos(), angles.sin()]).float()
         by_band = turns.transpose(0, 1)[:, :, None] * members[:, None, :, None]  # (bins, 2, bands, shifts).
         is_out_of_reach = lags[1:-1].abs() > torch.tensor(reaches)[:, None]
-
-        def placed(table: Tensor) -> Tensor:
-            return table.to(dtype).contiguous().to(device)
-
         return Subbands(
             step=step,
-            cuts=torch.tensor(cuts).to(device),
-            reaches=torch.tensor(reaches).to(device),
-            members=placed(members),
-            turns=placed(turns[..., longest:]),
-            correlating=placed(by_band.flatten(2).flatten(0, 1)),
-            barred=placed(torch.where(is_out_of_reach, -torch.inf, 0.0)),
+            cuts=torch.tensor(cuts),
+            reaches=torch.tensor(reaches),
+            members=members.float(),
+            turns=turns[..., longest:].contiguous(),
+            correlating=by_band.flatten(2).flatten(0, 1),
+            barred=torch.where(is_out_of_reach, -torch.inf, 0.0),
         )
 
 

@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 from torch import Tensor, nn
 
 Codes = NDArray[np.int64]
+_HASH_PRIME = 1_000_000_007
+_LARGEST_BYTE = 127  # Of a stored weight.
 
 
 def code(symbol: str) -> int:
@@ -22,7 +24,7 @@ def conjoin(templates: Sequence[Sequence[Codes]]) -> Tensor:
     for number, columns in enumerate(templates, 1):
         feature = np.full_like(columns[0], number)
         for column in columns:
-            feature = feature * 1_000_000_007 + column
+            feature = feature * _HASH_PRIME + column
         features.append(feature)
     return torch.from_numpy(np.stack(features, 1))
 
@@ -59,20 +61,23 @@ class LogLinear(nn.Module):
         return self.logits(self.rows(features))
 
     def rows(self, features: Tensor) -> Tensor:
+        """The row of `weight` for each of `features`. The last row, which stays 0, is for the unseen ones."""
         found = torch.searchsorted(self.keys, features).clamp(max=len(self.keys) - 1)
         return torch.where(self.keys[found] == features, found, len(self.keys))
 
     def logits(self, rows: Tensor) -> Tensor:
+        """Like calling the model, for `rows` (items, templates) that are already found."""
         return nn.functional.embedding_bag(rows, self.weight, mode="sum", padding_idx=len(self.keys))
 
     def packed(self, prefix: str = "") -> dict[str, Tensor]:
         """The model with eight-bit weights."""
-        scale = self.weight.detach().abs().max().clamp(min=1e-6) / 127
+        scale = self.weight.detach().abs().max().clamp(min=1e-6) / _LARGEST_BYTE
         weight = (self.weight.detach() / scale).round().to(torch.int8)
         return {f"{prefix}keys": self.keys, f"{prefix}weight": weight, f"{prefix}scale": scale}
 
     @classmethod
     def unpacked(cls, tensors: Mapping[str, Tensor], prefix: str = "") -> "LogLinear":
+        """A frozen model from what `packed` gave."""
         model = cls(tensors[f"{prefix}keys"], 0)
         model.weight = nn.Parameter(tensors[f"{prefix}weight"] * tensors[f"{prefix}scale"], requires_grad=False)
         return model

@@ -3,30 +3,32 @@
 from collections.abc import Sequence
 
 import torch
-from safetensors.torch import load_file
 from torch import Tensor, nn
 
-from torchtts._support.paths import PRETRAINED
+from torchtts._support.arguments import check_waves, mono
 from torchtts.functional.cepstra import frames
 from torchtts.functional.excitation import (
     BLOCK,
+    ENVELOPE,
     PARCOR,
+    RESIDUAL,
     SIGNAL_RATE,
+    SPEECH,
     Excitation,
     excitation_signals,
     excitations,
     mean_cycle,
+    median_period,
     polarity_template,
-    usual_period,
 )
 from torchtts.functional.filters import resample
 from torchtts.functional.pitch_marks import spike_marks
-from torchtts.nn.weights import restore
+from torchtts.nn.weights import restore, shipped
 
 # What a block sees: the channel, the samples around it, and the step between those that it takes.
-_VIEWS = ((0, 192, 2), (1, 48, 1), (2, 192, 2))
-_SHORTEST = 640  # Samples that the analysis needs.
-_SLOW_CHANNELS = 2 + PARCOR
+_VIEWS = ((SPEECH, 192, 2), (RESIDUAL, 48, 1), (ENVELOPE, 192, 2))
+_SHORTEST = 640  # Samples at 16 kHz that the analysis needs.
+_SLOW_CHANNELS = 2 + PARCOR  # Two levels come first.
 
 
 class PitchMarker(nn.Module):
@@ -58,24 +60,25 @@ class PitchMarker(nn.Module):
             >>> round(1 / PitchMarker.pretrained().marks(vowel, 16_000).diff().median().item())
             160
         """
-        return restore(cls, load_file(PRETRAINED / "pitch_marker.safetensors"))
+        return restore(cls, shipped("pitch_marker"))
 
     def marks(self, wave: Tensor, sample_rate: int) -> Tensor:
-        """The glottal closures (marks,) in seconds of `wave` (samples,), whichever its polarity."""
-        narrow = resample(wave, sample_rate, 2 * SIGNAL_RATE)
+        """The glottal closures (marks,) in seconds of `wave` (samples,) or (channels, samples), of either polarity."""
+        narrow = resample(mono(wave), sample_rate, 2 * SIGNAL_RATE)
         narrow = nn.functional.pad(narrow, (0, max(_SHORTEST - len(narrow), 0)))
-        [item] = excitations([narrow], usual_period([narrow]))
+        [item] = excitations([narrow], median_period([narrow]))
         cycle = mean_cycle(item)
         is_inverted = (cycle * polarity_template(cycle[None])).sum() < 0
         return self.mark([item.inverted() if is_inverted else item])[0]
 
     def forward(self, wave: Tensor) -> Tensor:
         """Logits of a closure at 8 kHz, (..., samples / 2), for `wave` (..., samples) at 16 kHz."""
+        check_waves("wave", wave)
         return self.spikes(*excitation_signals(wave))
 
     @torch.no_grad()
     def mark(self, batch: Sequence[Excitation]) -> list[Tensor]:
-        """The closures in seconds of recordings that are analysed and upright."""
+        """The closures in seconds of recordings that are analysed, and whose polarity is positive."""
         return spike_marks(batch, (self.spikes(item.fast, item.slow) for item in batch))
 
     def spikes(self, fast: Tensor, slow: Tensor) -> Tensor:
@@ -88,6 +91,10 @@ class PitchMarker(nn.Module):
     @staticmethod
     def views(fast: Tensor, slow: Tensor) -> list[Tensor]:
         """The parts of each millisecond's input, (..., milliseconds, size) each, without copying the windows."""
-        ahead = nn.functional.pad(fast, (-BLOCK // 2, BLOCK // 2))
+        centred = nn.functional.pad(fast, (-BLOCK // 2, BLOCK // 2))  # On the middle of each block.
         count = slow.shape[-2]
-        return [frames(ahead[..., row, :], size, BLOCK)[..., :count, ::step] for row, size, step in _VIEWS] + [slow]
+        views = []
+        for channel, size, step in _VIEWS:
+            windows = frames(centred[..., channel, :], size, BLOCK)
+            views.append(windows[..., :count, ::step])
+        return [*views, slow]

@@ -3,6 +3,7 @@
 import torch
 from torch import Tensor, nn
 
+from torchtts._support.arguments import Shapes
 from torchtts.functional.candidates import mixture_costs_of_rows
 from torchtts.nn.hme import Mixture
 
@@ -23,10 +24,15 @@ class TargetCost(nn.Module):
     @staticmethod
     def unit_features(units: Tensor, whitening: Tensor) -> Tensor:
         """(..., outputs) to (..., outputs + experts)."""
-        return torch.cat([units, -0.5 * torch.einsum("...d,kde->...ke", units, whitening).square().sum(-1)], -1)
+        Shapes(outputs=whitening.shape[-1]).check("units", units, "... outputs")
+        whitened = torch.einsum("...d,kde->...ke", units, whitening)
+        return torch.cat([units, -0.5 * whitened.square().sum(-1)], -1)
 
     def forward(self, mixture: Mixture, candidates: Tensor) -> Tensor:
         """Costs (..., candidates) of `unit_features` (..., candidates, outputs + experts)."""
+        experts, outputs = mixture.means.shape[-2:]
+        shapes = Shapes(unit_features=outputs + experts)
+        shapes.check("candidates", candidates[..., : outputs + experts], "... candidates unit_features")
         return mixture_costs_of_rows(candidates, *target_terms(mixture))
 
 

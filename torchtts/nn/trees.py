@@ -8,7 +8,7 @@ from torch import Tensor
 
 from torchtts.functional import ragged
 
-DEPTH = 14
+DEPTH = 14  # The most questions between a root and a leaf.
 
 
 @dataclass(frozen=True, repr=False)
@@ -39,10 +39,11 @@ class Trees:
         """The leaves (..., trees) that `inputs` (..., questions) reach in the trees of `kinds` (..., trees)."""
         node = ragged.rows(self.roots, kinds)
         for _ in range(DEPTH):
-            yes = inputs.gather(-1, ragged.rows(self.question, node).long()) > ragged.rows(self.threshold, node)
+            asked = inputs.gather(-1, ragged.rows(self.question, node).long())
+            yes = asked > ragged.rows(self.threshold, node)
             node = ragged.rows(self.children.flatten(), 2 * node + yes)
         return node
 
     def __call__(self, inputs: Tensor, kinds: Tensor) -> Tensor:
-        """(..., trees, outputs)."""
+        """The values (..., trees, outputs) of those `leaves`."""
         return ragged.rows(self.values, self.leaves(inputs, kinds)).to(torch.float32)

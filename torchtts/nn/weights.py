@@ -4,7 +4,10 @@ from collections.abc import Callable, Mapping
 from typing import TypeVar
 
 import torch
+from safetensors.torch import load_file
 from torch import Tensor, nn
+
+from torchtts._support.paths import PRETRAINED
 
 Module = TypeVar("Module", bound=nn.Module)
 
@@ -17,5 +20,11 @@ def restore(make: Callable[[], Module], tensors: Mapping[str, Tensor], prefix: s
     return module.eval().requires_grad_(False)
 
 
+def shipped(name: str) -> dict[str, Tensor]:
+    """The tensors in one of the files of pretrained models."""
+    return load_file(PRETRAINED / f"{name}.safetensors")
+
+
 def named(module: nn.Module, prefix: str) -> dict[str, Tensor]:
+    """The reverse of `restore`: the module's tensors, ready to be stored."""
     return {prefix + name: value.detach().cpu().contiguous() for name, value in module.state_dict().items()}

@@ -81,7 +81,9 @@ def bring_into_phase(grains: Grains) -> Grains:
 
 
 def overlap_add(grains: Grains) -> Joined:
-    wave = psola.overlap_add(grains.plan.inventory.audio, grains.marks, grains.before, grains.after, grains.lengths)
+    audio = grains.plan.inventory.audio
+    samples = int(grains.lengths.sum())
+    wave = psola.overlap_add_of_size(audio, grains.marks, grains.before, grains.after, grains.lengths, samples)
     return Joined(grains, wave, fused=grains.plan.copy[:0])
 
 
