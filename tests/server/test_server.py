@@ -241,6 +241,12 @@ def test_a_text_with_nothing_to_say_gives_a_file_that_opens(web, kind):
         assert sum(frame.samples / frame.sample_rate for frame in file.decode(audio=0)) < 0.2
 
 
+@pytest.mark.parametrize("kind", ["WAVE_FILE", "AIFF_FILE", "AU_FILE"])
+def test_an_empty_text_gives_marytts_clients_a_file_that_opens(web, kind):
+    with av.open(io.BytesIO(web.get("/process", params={"INPUT_TEXT": "", "AUDIO": kind}).content)) as file:
+        assert sum(frame.samples / frame.sample_rate for frame in file.decode(audio=0)) < 0.2
+
+
 def test_hang_ups_at_random_moments_on_every_route_and_format(web, ports, voice):
     asyncio.run(hang_up_often(ports, 2 * len(requests("")), seed=0, key="secret"))
     assert_idle(web)

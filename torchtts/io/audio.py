@@ -33,7 +33,7 @@ _LONGEST_TAG = 500  # Characters.
 _KNEE = 0.9  # Of full scale: where `limit` starts to bend peaks.
 _CEILING = 0.99  # Of full scale: what they approach.
 _BLOCK = 2**16  # Samples written at once. The Vorbis encoder crashes on very long blocks.
-_LEAST_SECONDS = 0.01  # Of silence in a compressed file with no audio, which players could not open.
+_LEAST_SECONDS = 0.01  # Of silence in a file with no audio, since players can open only a WAV that is empty.
 
 _WriteSamples = Callable[[NDArray[np.int16]], None]
 
@@ -84,9 +84,9 @@ def check_format(suffix: str, sample_rate: int) -> None:
 def encoder(file: BinaryIO, sample_rate: int, suffix: str, tags: Mapping[str, str] | None = None) -> Iterator[Write]:
     """Gives a function that appends audio (samples,) to an empty `file`, which may be a pipe.
 
-    The `tags` are "title", "artist", "album", "tracknumber" and "genre". AAC holds none.
+    The `suffix` has passed `check_format`, or is ".aiff" or ".au", which only MaryTTS's clients ask for. The `tags` are
+    "title", "artist", "album", "tracknumber" and "genre". AAC holds none.
     """
-    check_format(suffix, sample_rate)
     suffix = suffix.lower()
     kept_tags = {name: _storable(value) for name, value in (tags or {}).items() if value}
     is_empty = True
@@ -120,6 +120,7 @@ def audio_writer(
 
 
 def encode(audio: Tensor, sample_rate: int, suffix: str) -> bytes:
+    check_format(suffix, sample_rate)
     buffer = io.BytesIO()
     with encoder(buffer, sample_rate, suffix) as write:
         write(audio)
@@ -149,7 +150,7 @@ def _sample_encoder(
     """The quickest one that is installed."""
     if suffix == ".wav":
         return _wav_encoder(file, sample_rate, tags)
-    if suffix in (".flac", ".ogg"):
+    if suffix not in (".mp3", ".opus", ".aac"):
         return sndfile_encoder(file, sample_rate, suffix, tags)
     with needs_extra("media"):
         try:

@@ -4,15 +4,14 @@ import asyncio
 import io
 import os
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
-from contextlib import AbstractContextManager, aclosing, asynccontextmanager, contextmanager
+from contextlib import aclosing, asynccontextmanager, contextmanager
 from tempfile import SpooledTemporaryFile
 from typing import IO, BinaryIO, cast
 
 from torch import Tensor
 
-from torchtts.io.audio import encoder, pcm, pcm_bytes
+from torchtts.io.audio import encoder, pcm_bytes
 from torchtts.io.background import Write, WriterThread
-from torchtts.io.sndfile import sndfile_encoder
 from torchtts.server.batcher import Stretches
 from torchtts.server.replies import Body
 from torchtts.synthesis.speech import Speech
@@ -97,7 +96,7 @@ class _Pipe(io.BytesIO):
 @asynccontextmanager
 async def _encoding(file: BinaryIO, sample_rate: int, kind: str) -> AsyncIterator[Callable[[Tensor], Awaitable[None]]]:
     """Gives a function that appends audio (samples,) to `file`, and leaves the event loop free meanwhile."""
-    writer = _writer(file, sample_rate, kind)
+    writer = _bare_writer(file) if kind == "pcm" else encoder(file, sample_rate, f".{kind}")
     if kind in _UNCOMPRESSED:
         with writer as write_now:
 
@@ -117,23 +116,9 @@ async def _encoding(file: BinaryIO, sample_rate: int, kind: str) -> AsyncIterato
         await asyncio.shield(asyncio.wrap_future(thread.close(failure)))
 
 
-def _writer(file: BinaryIO, sample_rate: int, kind: str) -> AbstractContextManager[Write]:
-    if kind == "pcm":
-        return _bare_writer(file)
-    if kind in ("aiff", "au"):
-        return _sndfile_writer(file, sample_rate, f".{kind}")
-    return encoder(file, sample_rate, f".{kind}")
-
-
 @contextmanager
 def _bare_writer(file: BinaryIO) -> Iterator[Write]:
     def write(audio: Tensor) -> None:
         file.write(pcm_bytes(audio))
 
     yield write
-
-
-@contextmanager
-def _sndfile_writer(file: BinaryIO, sample_rate: int, suffix: str) -> Iterator[Write]:
-    with sndfile_encoder(file, sample_rate, suffix, {}) as write:
-        yield lambda audio: write(pcm(audio))
