@@ -2,10 +2,13 @@
 
 import csv
 import io
+import re
 import sys
+from collections import Counter
+from contextlib import redirect_stderr
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from torchtts import Error
@@ -136,6 +139,27 @@ def test_rows_that_look_like_asides_are_rows():
 def test_a_file_with_nothing_to_speak_gets_a_message(content):
     with pytest.raises(Error, match="no lines to speak"):
         batch(content)
+
+
+def test_a_row_without_a_text_or_an_id_is_named(capsys):
+    assert batch("id,text\na01,\nGood morning.\na02,Hello.") == {"a01": "", "3": "Good morning.", "a02": "Hello."}
+    errors = capsys.readouterr().err
+    assert "line 2: it has no text" in errors and "line 3: it has only one cell" in errors
+
+
+_PIECES = ["a01", "a02", "Hello", "there", "1", "000", ".", " ", " ", ",", ", ", ";", "|", " | ", "\t", '"', "\n", "\n", "#"]
+
+
+@settings(max_examples=300)
+@given(st.lists(st.sampled_from(_PIECES), max_size=25).map("".join), st.sampled_from(["a.txt", "a.csv"]))
+def test_no_word_is_lost_without_a_message(content, name):
+    with redirect_stderr(io.StringIO()) as errors:
+        try:
+            lines = read_batch(content, name)
+        except Error:
+            return
+    kept = Counter(re.findall(r"\w+", " ".join(f"{line.id} {line.text}" for line in lines)))
+    assert kept >= Counter(re.findall(r"\w+", content)) or re.search("skipped|taking", errors.getvalue())
 
 
 def test_a_row_that_does_not_match_the_header_is_refused():

@@ -2,6 +2,7 @@
 
 import re
 import threading
+import unicodedata
 import warnings
 from argparse import Namespace
 from collections import defaultdict
@@ -31,7 +32,7 @@ from torchtts.voice.voice import Voice
 
 _MOST_LETTERS_HELD = 6000  # A longer line, such as a chapter, is streamed.
 _LETTERS_A_LINE = 10  # What a line costs beyond its own letters.
-_NUMBER = re.compile(r"[-+]?(?:\d{1,30}(?:\.\d*)?|\.\d+)")
+_NUMBER = re.compile(r"[-+]?(?:\d{1,30}(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d{1,2})?")
 
 
 def batch(options: Namespace) -> int:
@@ -152,10 +153,11 @@ class _Job:
 
 def _options(delivery: dict[str, str]) -> Options:
     """From cells as spreadsheets write them, such as 1,25 and −2 and 7.0."""
-    numbers = {role: cell.replace(",", ".").replace("−", "-") for role, cell in delivery.items()}
-    for role, number in numbers.items():
-        if not _NUMBER.fullmatch(number):
-            raise Error(f'The {role} must be a number, not "{delivery[role][:20]}".')
+    numbers = {}
+    for role, cell in delivery.items():
+        numbers[role] = unicodedata.normalize("NFKC", cell).replace(",", ".").replace("−", "-")
+        if not _NUMBER.fullmatch(numbers[role]):
+            raise Error(f'The {role} must be a number, not "{cell[:20]}".')
     options = Options()
     if "rate" in numbers:
         options["rate"] = float(numbers["rate"])

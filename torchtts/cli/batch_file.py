@@ -3,7 +3,7 @@
 import re
 import sys
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from torchtts._support.progress import tell
@@ -33,7 +33,7 @@ def read_batch(text: str, name: str, columns: Sequence[str] | None = None, suffi
     """
     table = read_table(text, name, is_list=bool(columns))
     rows, notes = read_rows(table, name, columns)
-    _tell_some([*_skipped(table, name), *notes, *_without_ids(table, rows, name)])
+    _tell_some([*_skipped(table, name), *notes, *_incomplete(table, rows, name)])
     if not rows:
         raise Error(f"{name} has no lines to speak. Write a text, or id|text, on each line.")
     lines = [_line(row, name, suffix) for row in rows]
@@ -45,12 +45,13 @@ def _skipped(table: Table, name: str) -> list[str]:
     return [f'{name}, line {record.line}: skipped "{record.excerpt}", as {kind}.' for record, kind in table.skipped]
 
 
-def _without_ids(table: Table, rows: list[Row], name: str) -> list[str]:
-    """Only among `id|text` are plain lines usual."""
-    if table.width < 2 or (table.separator == "|" and not table.header):
-        return []
-    plain = [row for row in rows if row.id is None and not row.problem]
-    return [f"{name}, line {row.line}: it has only one cell, which is spoken and named {row.line}." for row in plain]
+def _incomplete(table: Table, rows: list[Row], name: str) -> Iterator[str]:
+    has_plain_lines = table.width < 2 or (table.separator == "|" and not table.header)
+    for row in rows:
+        if not row.text:
+            yield f"{name}, line {row.line}: it has no text, so its file is empty."
+        elif row.id is None and not row.problem and not has_plain_lines:
+            yield f"{name}, line {row.line}: it has only one cell, which is spoken and named {row.line}."
 
 
 def _tell_some(notes: list[str]) -> None:
