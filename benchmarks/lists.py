@@ -24,7 +24,7 @@ Reader = Callable[[str], object]
 Shape = tuple[str, str, str]  # In the piece, {} stands for its number.
 
 LISTS: dict[str, Shape] = {
-    "id|text": ("", "a{}|The lamp went out at ten last night.\n", ""),
+    "bars": ("", "a{}|The lamp went out at ten last night.\n", ""),
     "CSV": ("id,text,seed\n", 'a{0},"Yes, she said.\nCome in.",{0}\n', ""),
     "JSON lines": ("", '{{"id": "a{}", "text": "The lamp went out."}}\n', ""),
     "plain lines": ("", "A{}, the main road, is closed.\n", ""),

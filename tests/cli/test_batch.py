@@ -72,7 +72,14 @@ def test_the_manifest_never_replaces_the_list(cli):
 
 def test_a_rows_rate_pitch_and_seed_win_over_the_commands(cli, voice):
     text = "Come in, please."
-    cells = {"usual": ";;", "fast": "1,5;−２E+00;", "seven": ";;7.0", "slow": "0.1;;", "word": ";high;", "big": ";;1,000"}
+    cells = {
+        "usual": ";;",
+        "fast": "1,5;−２E+00;",
+        "seven": ";;7.0",
+        "slow": "0.1;;",
+        "word": ";high;",
+        "big": ";;1,000",
+    }
     Path("a.csv").write_text(
         "id;text;rate;pitch;seed\n" + "".join(f"{n};{text};{c}\n" for n, c in cells.items()), "utf-8"
     )

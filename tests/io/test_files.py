@@ -1,11 +1,14 @@
 """Files appear whole or not at all, and what a killed process leaves is cleared by the next."""
 
+import json
+import os
 import subprocess
 import sys
 from contextlib import contextmanager
 
 import pytest
 
+from tests.helpers import ROOT
 from torchtts import Error
 from torchtts.io.files import decode, write_durably, write_text
 from torchtts.io.partial import partial_folder, remove_abandoned
@@ -71,3 +74,41 @@ def test_a_full_disk_leaves_the_old_file_and_no_cut_one(tmp_path, write, content
 
 def test_every_kind_of_line_end_is_one_newline():
     assert decode(b"a\r\nb\r\r\nc\r\rd\n\r\n\x1a", "a.txt") == "a\nb\nc\n\nd\n\n"
+
+
+COMMANDS = """
+import json, os, sys, threading
+from torchtts.cli import main
+
+stuck = threading.Semaphore(0)
+
+def never_rename(*_):
+    stuck.release()
+    threading.Event().wait()
+
+os.replace = os.rename = never_rename
+for command in json.loads(sys.argv[1]):
+    threading.Thread(target=main, args=[command], daemon=True).start()
+    assert stuck.acquire(timeout=200)
+print(flush=True)
+sys.stdin.read()
+"""
+
+
+def test_commands_clear_what_they_left_when_they_were_killed(tmp_path, monkeypatch, cli, voice):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("TORCHTTS_HOME", str(tmp_path / "home"))
+    cli("say", "Hello.", "-o", "first.wav")  # Fills the caches, so that only the commands' own files are renamed.
+    commands = [
+        ["say", "Hello.", "-o", "said/a.wav"],
+        ["voices", "export", "embedded", "-o", "exported/a.voice"],
+        ["voices", "add", str(voice.folder.path), "--name", "anna"],
+    ]
+    script = [sys.executable, "-c", COMMANDS, json.dumps(commands)]
+    environment = os.environ | {"PYTHONPATH": str(ROOT)}
+    with subprocess.Popen(script, env=environment, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+        assert process.stdout.readline()
+        process.kill()
+    assert {path.parent.name for path in tmp_path.rglob(".*.partial")} >= {"said", "exported", "voices"}
+    assert [cli(*command)[0] for command in commands] == [0, 0, 0]
+    assert not list(tmp_path.rglob(".*"))
