@@ -21,7 +21,18 @@ class ResidualConvolutions(nn.Module):
 
     def forward(self, state: Tensor, mask: Tensor | None = None) -> Tensor:
         """`state` is (batch, width, steps), and `mask` (batch, 1, steps) is false in the padding."""
+        # As a picture of one row with its channels last in memory, a CPU convolves it nearly three times as fast.
+        state = state.mT.contiguous().mT[:, :, None]
         for layer in self.layers:
             active = self.dropout(state.relu())
-            state = state + layer(active if mask is None else active * mask)
-        return state
+            if mask is not None:
+                active = active * mask[:, :, None]
+            state = _convolve_row(layer, active).add_(state)
+        return state[:, :, 0]
+
+
+def _convolve_row(layer: nn.Module, row: Tensor) -> Tensor:
+    """Apply a `Conv1d` of three taps to `row` (batch, width, 1, steps)."""
+    assert isinstance(layer, nn.Conv1d)
+    [step] = layer.dilation
+    return nn.functional.conv2d(row, layer.weight[:, :, None], layer.bias, padding=(0, step), dilation=(1, step))
