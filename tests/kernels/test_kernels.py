@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from torchtts import functional, kernels
-from torchtts.functional import candidates, joins, psola, recurrences, search, spectra, subbands
+from torchtts.functional import candidates, equaliser, harmonics, joins, psola, recurrences, search, spectra, subbands
 from torchtts.kernels.calling import Kernel
 
 sizes = st.integers(1, 21)
@@ -102,6 +102,18 @@ def test_spectra(size):
     some = torch.randn(2, 3, size, dtype=torch.complex64)
     agree(spectra.power, some, atol=0, rtol=0)
     agree(spectra.apply_gains, some, torch.randn(2, 3, size), torch.randn(2, 3), 1.2)
+
+
+@given(st.integers(1, 70), sizes)
+def test_equaliser(bins, bands):
+    cpu, hertz = torch.device("cpu"), 33.0 * torch.arange(bins)
+    triangles = (1 - (torch.linspace(0, bands - 1, bins)[:, None] - torch.arange(bands)).abs()).clamp(min=0)
+    pooling, spreading = equaliser.Banded.of(triangles, cpu), equaliser.Banded.of(triangles.T, cpu)
+    smoothing = equaliser.Banded.of(harmonics.smoothing_matrix(hertz, 60.0), cpu)
+    some = torch.randn(2, 3, bins, dtype=torch.complex64) * torch.tensor([1.0, 0.0, 1e-3])[:, None]
+    agree(equaliser.band_powers, some, pooling)
+    strength = torch.rand(2, 3) * torch.tensor([[0.0], [1.0]])
+    agree(equaliser.spectral_changes, some, torch.rand(2, 3, bands), spreading, strength, smoothing)
 
 
 @pytest.mark.parametrize("units", [1, 2, 5])

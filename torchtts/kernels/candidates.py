@@ -1,4 +1,4 @@
-"""The kernels of `functional.candidates`."""
+"""The kernels of `functional.candidates`. Unsigned indices spare Numba its test for negative ones."""
 
 from typing import Annotated
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from torchtts.kernels.lanes import (
     WIDTH,
+    Lanes,
     counting,
     largest,
     load,
@@ -34,7 +35,6 @@ def pattern_distances(
     size: int,
     distances: Annotated[Floats, "... size", RESULT],
 ) -> None:
-    """Unsigned indices spare Numba its test for negative ones."""
     fields, units = patterns.shape
     mask = table.shape[1] - 1
     for row in range(len(wanted)):
@@ -129,6 +129,20 @@ def table_columns(
             found[column, place] = table[unit, wanted[column]]
 
 
+@helper
+def _expert_terms(row: Floats, by_output: Floats, constant: Lanes, is_expert: Lanes) -> Lanes:
+    """slopes . outputs + constant + the unit's own term. Two sums at once hide each other's latency."""
+    outputs = len(by_output)
+    even = constant
+    odd = where(is_expert, load(row, outputs), 0)
+    for pair in range(outputs // 2):
+        even += row[np.uint64(2 * pair)] * load(by_output, (2 * pair, 0))
+        odd += row[np.uint64(2 * pair + 1)] * load(by_output, (2 * pair + 1, 0))
+    if outputs % 2:
+        even += row[outputs - 1] * load(by_output, (outputs - 1, 0))
+    return even + odd
+
+
 @kernel
 def mixture_costs(
     table: Annotated[Floats, "units columns"],
@@ -137,6 +151,7 @@ def mixture_costs(
     constants: Annotated[Floats, "... experts"],
     costs: Annotated[Floats, "... count", RESULT],
     by_output: Annotated[Floats, "outputs lanes", SCRATCH],
+    terms: Annotated[Floats, "count lanes", SCRATCH],
     sums: Annotated[Floats, "count", SCRATCH],
 ) -> None:
     """Each expert has a lane. With its term t, the cost is -max(t) - log(sum(exp(t - max(t))))."""
@@ -153,17 +168,11 @@ def mixture_costs(
             for column in range(0, outputs + experts + _CACHE_LINE - 1, _CACHE_LINE):
                 prefetch(table, (coming, column))
             unit = clamp(units[row, place], len(table))
-            # Two sums at once hide each other's latency.
-            even = constant
-            odd = where(is_expert, load(table, (unit, outputs)), 0)
-            for output in range(0, outputs - 1, 2):
-                even += table[unit, output] * load(by_output, (output, 0))
-                odd += table[unit, output + 1] * load(by_output, (output + 1, 0))
-            if outputs % 2:
-                even += table[unit, outputs - 1] * load(by_output, (outputs - 1, 0))
-            terms = even + odd
-            best = largest(terms)
+            store(terms, (place, 0), _expert_terms(table[unit], by_output, constant, is_expert))
+        for place in range(len(sums)):
+            own = load(terms, (place, 0))
+            best = largest(own)
             costs[row, place] = best
-            sums[place] = total(exp(terms - best))
+            sums[place] = total(exp(own - best))
         for at in range(0, len(sums), WIDTH):
             store(costs, (row, at), 0 - load(costs, (row, at)) - log(load(sums, at)))

@@ -3,6 +3,6 @@
 Importing this imports Numba, which loads each kernel from the cache or compiles it.
 """
 
-from torchtts.kernels import candidates, graph, joins, psola, recurrences, search, spectra, subbands
+from torchtts.kernels import candidates, equaliser, graph, joins, psola, recurrences, search, spectra, subbands
 
-__all__ = ["candidates", "graph", "joins", "psola", "recurrences", "search", "spectra", "subbands"]
+__all__ = ["candidates", "equaliser", "graph", "joins", "psola", "recurrences", "search", "spectra", "subbands"]

@@ -2,6 +2,8 @@
 
 from typing import Annotated
 
+import numpy as np
+
 from torchtts.kernels.lanes import WIDTH, counting, load, minimum, shuffled, splat, sqrt, store, total
 from torchtts.kernels.maths import TINY_POWER, cosine_and_sine, first_least, load_complex, store_complex
 from torchtts.kernels.signatures import RESULT, SCRATCH, Floats, Longs, helper, kernel
@@ -35,8 +37,8 @@ def _best_lag(cross: Floats, low: int, high: int, reach: int, turns: Floats, mis
     for at in range(0, zero + 1, WIDTH):
         even = odd = splat(0)
         for own in range(high - low):
-            even += cross[2 * own] * load(turns, (0, low + own, at))
-            odd += cross[2 * own + 1] * load(turns, (1, low + own, at))
+            even += cross[np.uint64(2 * own)] * load(turns, (0, low + own, at))
+            odd += cross[np.uint64(2 * own + 1)] * load(turns, (1, low + own, at))
         store(mismatch, zero + at, 0 - even - odd)
         store(mismatch, zero - at - (WIDTH - 1), shuffled(odd - even, odd, (7, 6, 5, 4, 3, 2, 1, 0)))
     best = first_least(mismatch[1:], 2 * reach + 1)
