@@ -69,7 +69,7 @@ def _add_cover(book: Any, data: bytes, media_type: str) -> None:
     stream.width = picture.width
     stream.height = picture.height
     stream.pix_fmt = "rgb24" if codec == "png" else "yuvj420p"
-    stream.disposition = av.stream.Disposition.attached_pic
+    stream.disposition = av.stream.Disposition.attached_pic.value  # Before version 18, PyAV takes only the number.
     packet = av.Packet(data)
     packet.stream = stream
     packet.pts = packet.dts = 0
