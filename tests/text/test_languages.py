@@ -13,6 +13,7 @@ from torchtts.text.general.notation import read_phones
 from torchtts.text.general.traits import letter_traits, phone_traits
 from torchtts.text.languages import conventions_for, corpus_frontend, frontend_for
 from torchtts.text.lexicon import Lexicon
+from torchtts.text.lexicon_loading import load_lexicon
 from torchtts.text.reading import explain, normalize, read
 
 needs_espeak = pytest.mark.skipif(not shutil.which("espeak-ng"), reason="needs eSpeak NG: apt-get install espeak-ng")
@@ -159,8 +160,8 @@ def test_a_corpus_that_is_not_english_is_told_at_once():
 
 def test_a_dictionary_from_a_spreadsheet(tmp_path):
     (path := tmp_path / "words.tsv").write_text("Haus\th\xa0aʊ\xa0s\tchecked\n", "utf-8")
-    assert Lexicon.load(path, "de").entries == {"Haus": ("h", "aʊ1", "s")}
+    assert load_lexicon(path, "de").entries == {"Haus": ("h", "aʊ1", "s")}
     for row, message in (("h aʊ s\tHaus", "first column"), ("Haus\th ✅", "not a phone")):
         path.write_text(row, "utf-8")
         with pytest.raises(Error, match=message):
-            Lexicon.load(path, "de")
+            load_lexicon(path, "de")

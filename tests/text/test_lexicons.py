@@ -2,8 +2,10 @@ import unicodedata
 
 import pytest
 
+from torchtts.text.en.suggestions import respelled
 from torchtts.text.frontend import analyse
 from torchtts.text.languages import frontend_for
+from torchtts.text.lexicon import Lexicon, _pattern
 from torchtts.text.lexicon_loading import load_lexicon
 from torchtts.text.reading import normalize
 
@@ -48,3 +50,26 @@ def test_montreal_forced_aligners_dictionaries(load):
 def test_pls_takes_the_first_preferred_reading(load, readings, expected):
     lexicon = load(f'<lexicon alphabet="ipa"><lexeme><grapheme>x</grapheme>{readings}</lexeme></lexicon>')
     assert lexicon.entries == {"x": expected}
+
+
+def test_a_hash_within_an_entry_starts_no_comment(load):
+    lexicon = load("# Mine = ours\n#note to self\n#MeToo = me too\nNo. 1 = number #1 # the best\nzu Z UW1 #rare")
+    assert lexicon.entries == {"#MeToo": "me too", "No. 1": "number #1", "zu": ("Z", "UW1")}
+    assert " ".join(normalize("The #MeToo story", lexicon)) == "the me too story"
+
+
+@pytest.mark.parametrize("line", ["Siobhan = shiv-AWN", "Siobhan,shiv-AWN", "Siobhan shiv-AWN"])
+def test_stressed_syllables_are_read_as_in_the_studio(load, line):
+    assert load(line).entries == {"Siobhan": respelled("shiv-AWN")} == {"Siobhan": ("SH", "IH0", "V", "AO1", "N")}
+
+
+@pytest.mark.parametrize("words", ["X-ray", "Wi-Fi", "US-based", "the BBC", "non-PDF"])
+def test_words_with_hyphens_and_capitals_stay_words(load, words):
+    assert load(f"thing = {words}").entries == {"thing": words}
+
+
+def test_the_longest_phrase_is_found_without_trying_the_others():
+    lexicon = Lexicon({f"the place {number}": "there" for number in range(2000)} | {"the place": "here"})
+    _pattern.cache_clear()
+    assert " ".join(normalize("The  place 77, the place, the end", lexicon)) == "there here the end"
+    assert _pattern.cache_info().currsize == 2

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from torchtts import Error, SpeechWarning
 from torchtts.data.utterance import Style
-from torchtts.features.context import LEAD_IN
+from torchtts.features.delivery import LEAD_IN
 from torchtts.synthesis.silences import with_short_silences
 from torchtts.text.frontend import analyse
 from torchtts.text.languages import frontend_for

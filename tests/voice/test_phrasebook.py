@@ -49,6 +49,8 @@ def test_another_sentence_or_delivery_is_synthesised(voice, take):
 
     first, rest = take.text.split(" ", 1)
     assert is_found(take.text) and not is_found(take.text[:-1] + "?") and not is_found(rest)
+    assert is_found(take.text.upper()) and is_found(f"*{first}* {rest}", markup="none")
+    assert not is_found(f"*{first}* {rest}")
     assert not is_found(take.text, rate=1.2) and not is_found(take.text, method="fusion")
     for marked in (
         f"<emphasis>{first}</emphasis>",

@@ -20,8 +20,7 @@ from torchtts.features.questions import CLUSTER_TAGS, cluster_kinds, questions, 
 from torchtts.functional import ragged
 from torchtts.nn.log_linear_fitting import train_classifier
 from torchtts.nn.trees import DEPTH
-from torchtts.prosody.codebook_targets import KINDS, POINTS, word_kinds, word_places
-from torchtts.prosody.rises import RISE
+from torchtts.prosody.codebook_targets import KINDS, POINTS, RISE, word_kinds, word_places
 from torchtts.prosody.tree_targets import QUARTERS
 
 ENOUGH_QUESTIONS = 100  # That end high. With fewer, rises are made by rule.
@@ -167,7 +166,7 @@ def train_codebook(examples: PhoneExamples) -> Result:
     model = KMeans(min(_ENTRIES, len(shapes.unique(dim=0))), n_init=1, random_state=0).fit(shapes.numpy())
     plain = torch.from_numpy(model.cluster_centers_).float()
     # A question's entries are trained where there are examples; otherwise they are flatter copies that rise.
-    by_rule = SEMITONE * torch.linspace(RISE[0] + 2, RISE[1] + 2, POINTS)
+    by_rule = SEMITONE * torch.linspace(*RISE, POINTS)
     rising = 0.3 * plain + (shapes[asks].mean(0) + by_rule.mean() / 2 if asks.sum() >= ENOUGH_QUESTIONS else by_rule)
     members = _members(examples.by_phone(word_kinds)[starts], KINDS)
     trees = grow_trees("codebook.", examples.questions[starts], members, lambda _: wanted, torch.ones(POINTS), 25)

@@ -10,7 +10,7 @@ from torchtts.corpus.edits import Edits
 from torchtts.corpus.layouts import Corpus, Recording, find_corrections, list_files, nothing_usable, read_corpus
 from torchtts.errors import Error
 from torchtts.text.languages import corpus_frontend, frontend_for, is_english
-from torchtts.text.lexicon import Lexicon
+from torchtts.text.lexicon_loading import load_lexicon, stored_lexicon
 from torchtts.voice.archive import SUFFIX
 from torchtts.voice.folder import VoiceFolder
 from torchtts.voice.library import find_voice
@@ -35,7 +35,7 @@ def open_corpus(
     else:
         corpus = read_corpus(path, speaker=speaker, columns=columns, language=language, needs_text=needs_text)
     if lexicon:
-        corpus.lexicon |= Lexicon.load(lexicon, corpus.frontend.language.code if is_voice else language)
+        corpus.lexicon |= load_lexicon(lexicon, corpus.frontend.language.code if is_voice else language)
     texts = [recording.text for recording in corpus.recordings]
     if not is_voice:
         corpus.frontend = corpus_frontend(language, texts, corpus.lexicon, phones)
@@ -64,7 +64,7 @@ def usable(corpus: Corpus, work: Workspace, pretrained: Pretrained) -> Checked:
 
 def _voice_as_corpus(voice: VoiceFolder) -> Corpus:
     manifest = voice.manifest
-    lexicon = Lexicon.from_json(manifest.lexicon, manifest.language.code)
+    lexicon = stored_lexicon(manifest.lexicon, manifest.language.code)
     corpus = Corpus(voice.path, lexicon=lexicon, conditioned=True, about=dict(manifest.about))
     if not is_english(manifest.language.code):
         corpus.frontend = frontend_for(manifest.language, voice.models)

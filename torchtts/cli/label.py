@@ -28,7 +28,7 @@ from torchtts.features.frames import RATE
 from torchtts.io.files import write_text
 from torchtts.io.label_files import Labels
 from torchtts.text.languages import frontend_for
-from torchtts.text.lexicon import Lexicon
+from torchtts.text.lexicon_loading import stored_lexicon
 from torchtts.voice.folder import VoiceFolder
 from torchtts.voice.voice import Voice
 
@@ -82,7 +82,7 @@ def _corpus_for(voice: VoiceFolder | None, options: Namespace) -> Corpus:
     options.language = voice.manifest.language.code
     corpus = given_corpus(options)
     corpus.frontend = frontend_for(voice.manifest.language, voice.models)
-    corpus.lexicon = Lexicon.from_json(voice.manifest.lexicon, options.language) | corpus.lexicon
+    corpus.lexicon = stored_lexicon(voice.manifest.lexicon, options.language) | corpus.lexicon
     return corpus
 
 

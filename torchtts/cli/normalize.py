@@ -22,6 +22,7 @@ from torchtts.errors import Error, warn
 from torchtts.io.files import lines, read_text
 from torchtts.text import document_blocks, languages, reading
 from torchtts.text.lexicon import Lexicon
+from torchtts.text.lexicon_loading import load_lexicon
 from torchtts.text.sentences import Draft
 
 if TYPE_CHECKING:
@@ -72,7 +73,7 @@ class _Reader:
             self.markup = self.markup or self.document.markup
             self.lexicon |= document_blocks.own_lexicon(self.document, self.code or "en")
         if options.lexicon:
-            self.lexicon |= Lexicon.load(options.lexicon, self.code)
+            self.lexicon |= load_lexicon(options.lexicon, self.code)
 
     def frontend(self) -> "Frontend":
         if self.voice:

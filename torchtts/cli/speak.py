@@ -11,7 +11,7 @@ from torchtts.io.interchange import to_json, to_xml
 from torchtts.synthesis.options import Options
 from torchtts.synthesis.synthesizer import Synthesizer
 from torchtts.text.document_blocks import own_lexicon
-from torchtts.text.lexicon import Lexicon
+from torchtts.text.lexicon_loading import load_lexicon
 from torchtts.voice.library import DEFAULT_NAME
 from torchtts.voice.voice import Voice
 
@@ -43,7 +43,7 @@ def document_synthesizer(voice: Voice, document: Document, settings: Options) ->
     synthesizer = voice.synthesizer(**settings | {"lexicon": None})
     lexicon = synthesizer.lexicon | own_lexicon(document, code)
     given = settings.get("lexicon")
-    return replace(synthesizer, lexicon=lexicon | Lexicon.load(given, code) if given else lexicon)
+    return replace(synthesizer, lexicon=lexicon | load_lexicon(given, code) if given else lexicon)
 
 
 def annotate(options: Namespace) -> None:

@@ -16,7 +16,7 @@ from torchtts.corpus.recordings import Corpus, Recording, nothing_usable, same_w
 from torchtts.corpus.speakers import EVERYONE, one_speaker
 from torchtts.corpus.transcripts import STUDIO_TAKES, as_spoken
 from torchtts.io.files import read_text
-from torchtts.text.lexicon import Lexicon
+from torchtts.text.lexicon_loading import load_lexicon
 
 __all__ = [
     "MARKER",
@@ -124,7 +124,7 @@ def _add_lexicon_and_licence(corpus: Corpus, files: list[Path], language: str | 
         if file.stem in recorded:  # A recording may be named "lexicon".
             continue
         if file.stem.lower() == "lexicon":
-            corpus.lexicon |= Lexicon.load(file, language)
+            corpus.lexicon |= load_lexicon(file, language)
         elif file.stem.lower() in LICENCE_NAMES:
             corpus.about["licence"] = read_text(file)
 

@@ -1,6 +1,7 @@
 """Sentences as tensors: each phone's linguistic context, and how the caller wants it delivered."""
 
 from dataclasses import dataclass
+from enum import IntEnum
 from functools import cached_property
 
 import torch
@@ -39,9 +40,46 @@ COLUMNS: dict[str, int | None] = {
 IDENTITIES = ("word_id", "syllable_id")
 COLUMN = {name: index for index, name in enumerate((*COLUMNS, *IDENTITIES))}
 
-ONSET, NUCLEUS, CODA = range(3)
-STARTS_WORD, ENDS_WORD = 1, 2
-AT_STRESS = 2
+# A phone's role in its syllable.
+ONSET = 0
+NUCLEUS = 1
+CODA = 2
+# The bits of "edge".
+STARTS_WORD = 1
+ENDS_WORD = 2
+AT_STRESS = 2  # The value of "to_stress" in the syllable with the main stress.
+
+
+class Tune(IntEnum):
+    """The intonation of a clause. A `QUESTION` falls, and a `YES_NO` question rises."""
+
+    PLAIN = 0
+    QUESTION = 1
+    YES_NO = 2
+    EXCLAMATION = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Expression:
+    """How a batch differs from plain statements. Every field is (batch, phones), and the flags are false in pauses.
+
+    Attributes:
+        clause: the index in its sentence of the stretch that has one tune.
+        tune: that `Tune`.
+        is_tail: from the clause's last accented syllable to its end.
+        is_peak: in a syllable that is to stand out by its height.
+        is_emphasised: in a word with `Word.emphasis`.
+        is_hum: in a word such as "hmm".
+        is_alone: in the only word of its sentence.
+    """
+
+    clause: Tensor
+    tune: Tensor
+    is_tail: Tensor
+    is_peak: Tensor
+    is_emphasised: Tensor
+    is_hum: Tensor
+    is_alone: Tensor
 
 
 def column_sizes(language: Language) -> list[int]:
@@ -66,6 +104,7 @@ class Context:
         rate, pitch, volume: (batch, phones) as in `Style`.
         rise: (batch, phones) true where a question's rise has to be made.
         is_fast: whether any `rate` is above 1, which the host knows without asking the device.
+        expression: None where all is plain, and in training.
     """
 
     phone_set: PhoneSet
@@ -78,6 +117,7 @@ class Context:
     volume: Tensor
     rise: Tensor
     is_fast: bool = False
+    expression: Expression | None = None
 
     def __getitem__(self, column: str) -> Tensor:
         return self._by_name[COLUMN[column]]
@@ -102,6 +142,11 @@ class Context:
     @cached_property
     def ends_word(self) -> Tensor:
         return self["edge"] & ENDS_WORD > 0
+
+    @cached_property
+    def must_reach_pitch(self) -> Tensor:
+        """(batch, phones) where the height carries the meaning, so the units are moved to their targets."""
+        return self.rise if self.expression is None else self.rise | self.expression.is_peak
 
     @cached_property
     def is_sonorant(self) -> Tensor:

@@ -11,6 +11,9 @@ EDGE_VOICED = 22
 EDGE_CHANNEL = 23
 DEFECTS = -1  # The column of `Inventory.acoustics` that counts about 1 for each sign of trouble in the unit.
 UNUSABLE = 1000.0  # The defects of a unit that must not be used.
+# The bits of `Inventory.manner`.
+EXCLAIMED = 1
+SAID_ALONE = 2  # As a reply of a word or two.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,6 +36,7 @@ class Inventory:
         acoustics: (units, `ACOUSTICS` + experts + 1): standardised acoustics, `TargetCost`'s terms, and `DEFECTS`.
         order: (units,) the units sorted by context.
         keys, patterns: (units,) and (fields, units), in that order. See `describe`.
+        manner: (units,) how its recording was said.
     """
 
     sample_rate: int
@@ -52,6 +56,7 @@ class Inventory:
     order: Tensor
     keys: Tensor
     patterns: Tensor
+    manner: Tensor
 
     def __repr__(self) -> str:
         return f"Inventory({len(self.phone)} units on {self.device})"

@@ -7,11 +7,13 @@ from textwrap import shorten
 
 from torchtts.data.phone_set import PAUSE, PhoneSet, Pronunciation
 
-RATES = (0.5, 5)
+RATES = (0.5, 5)  # Factors on speed.
 PITCHES = (-12, 12)  # Semitones.
 TONES = ("statement", "question", "yes-no", "exclamation", "open")
 BOUNDARIES = ("", "L-", "H-", "L-L%", "L-H%", "H-H%")
 PUNCTUATION = ("", ",", ";", ":", "-", "(", "...", ".", "?", "!")
+RISING = "H-H%"  # The boundary tone of a yes/no question.
+SENTENCE_ENDS = (".", "?", "!")
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,6 +40,7 @@ class Word:
         accent: 0 for none, 1 for an accent, 2 for the phrase's operative word or an emphasised one.
         boundary: the ToBI tone that ends its phrase, or empty within a phrase.
         pause: seconds of silence after it, whatever the rate.
+        emphasis: whether it is made to stand out, as a word in capitals or between asterisks is.
     """
 
     text: str
@@ -52,6 +55,7 @@ class Word:
     pause: float | None = None
     style: Style = Style()
     phone_set: PhoneSet | None = field(default=None, repr=False, compare=False)
+    emphasis: bool = False
 
     @property
     def syllables(self) -> tuple[Pronunciation, ...]:

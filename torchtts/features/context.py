@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import accumulate
-from typing import NamedTuple
 
 import numpy as np
 import torch
+from torch import Tensor
 
 from torchtts.data.context import (
     AT_STRESS,
@@ -19,67 +19,74 @@ from torchtts.data.context import (
     ONSET,
     STARTS_WORD,
     Context,
+    Expression,
+    Tune,
 )
 from torchtts.data.language import Language
 from torchtts.data.phone_set import PhoneSet, Pronunciation, is_vowel
 from torchtts.data.take import Take
 from torchtts.data.utterance import BOUNDARIES, PUNCTUATION, TONES, Sentence, crossing_arcs, segments
+from torchtts.features.delivery import Delivery, Place, clauses, deliveries
 from torchtts.nn.log_linear import code
 
 # Stored models depend on every column and its coding, so a change to either needs a new version.
 VERSION = "context-1"
-LEAD_IN = 0.05  # Seconds of silence before a sentence.
 
-_RISE_WORDS = 3  # A question's rise starts within this many words of its end.
-_POSITIONS = 20
+_POSITIONS = 20  # Parts of a sentence.
+_HEAD_REACH = 3  # Words on each side that "head" tells apart.
+_ACCENTS_TO_COME = 2  # That an unfinished sentence is taken to have still.
 _WORD_COLUMNS = slice(COLUMN["tag"], COLUMN["tone"] + 1)
 _PHONE_COLUMNS = [*range(COLUMN["tag"]), *(COLUMN[name] for name in IDENTITIES)]
 
 
-class _Delivery(NamedTuple):
-    """What all the phones of a word or pause share. `rise` is 1 on the word where a rise starts, and 2 after it."""
-
-    word: int
-    silence: float
-    rate: float
-    pitch: float
-    volume: float
-    rise: int
-
-
 def encode_context(
-    sentences: Sequence[Sentence], language: Language, device: torch.device, *, make_rises: bool = False
+    sentences: Sequence[Sentence],
+    language: Language,
+    device: torch.device,
+    *,
+    make_rises: bool = False,
+    expressive: bool = False,
 ) -> Context:
-    """With `make_rises`, yes/no questions are described as unfinished sentences: the nearest that the voice knows."""
-    phone_rows, word_rows, deliveries, lengths = [], [], [], []
+    """The sentences as one padded batch.
+
+    Args:
+        make_rises: describe yes/no questions as unfinished sentences, the nearest that the voice knows.
+        expressive: add the `Expression`, which speaking needs and training does not.
+    """
+    phone_rows: list[np.ndarray] = []  # These three have an item for each word and each pause.
+    word_rows: list[tuple[int, ...]] = []
+    delivered: list[Delivery] = []
+    lengths = []
     for sentence in sentences:
-        rises = make_rises and sentence.tone == "yes-no"
-        described, own = _describe_words(sentence, language, rises), segments(sentence)
-        delivered = _deliveries(sentence, own, rises)
-        phone_rows += [_describe_phones(phones, language.phone_set) for _, phones in own]
-        word_rows += [described[delivery.word] for delivery in delivered]
-        deliveries += delivered
-        lengths.append(sum(len(phones) for _, phones in own))
+        own_clauses = list(clauses(sentence, make_rises=make_rises))
+        own_phones = [_describe_phones(phones, language.phone_set) for _, phones in segments(sentence)]
+        own_deliveries = deliveries(sentence, own_clauses, language.phone_set)
+        described = _describe_words(sentence, language, {clause.indices[-1] for clause in own_clauses if clause.rises})
+        phone_rows += own_phones
+        word_rows += [described[delivery.word] for delivery in own_deliveries]
+        delivered += own_deliveries
+        lengths.append(sum(map(len, own_phones)))
 
-    counts, sizes, places = [len(rows) for rows in phone_rows], np.array(lengths), np.arange(max(lengths))
-    within = places < sizes[:, None]
-    rows = np.zeros((sum(lengths), len(COLUMN)), np.int64)
-    rows[:, _PHONE_COLUMNS] = np.concatenate(phone_rows)
-    rows[:, _WORD_COLUMNS] = np.repeat(word_rows, counts, 0)
-    padded = np.zeros((*within.shape, len(COLUMN)), np.int64)
-    padded[within] = rows
-    padded[..., COLUMN["position"]] = within * (_POSITIONS * places // (sizes[:, None] - 1))
-    delivery = np.ones((*within.shape, len(_Delivery._fields)), np.float32)
-    delivery[within] = np.repeat(deliveries, counts, 0)
-
+    sizes = np.array(lengths)
+    counts = [len(rows) for rows in phone_rows]
+    padded = _padded_columns(np.concatenate(phone_rows), np.repeat(word_rows, counts, 0), sizes)
     columns = torch.from_numpy(padded).to(device)
-    word, silence, rate, pitch, volume, rise = torch.from_numpy(delivery).to(device).unbind(-1)
-    from_stress = columns[..., COLUMN["to_stress"]] >= AT_STRESS
-    is_rising = (rise + from_stress >= 2) & (columns[..., COLUMN["phone"]] > 0)
-    sizes_there = torch.from_numpy(sizes).to(device)
-    delivered_as = silence, rate, pitch, volume, is_rising
-    is_fast = any(own.rate > 1 for own in deliveries)
-    return Context(language.phone_set, columns, sizes_there, word.long(), *delivered_as, is_fast)
+    delivery = _padded_deliveries(np.repeat(np.array(delivered, np.float32), counts, 0), sizes, device)
+    is_tail = _is_tail(columns, delivery["place"])
+    is_expressive = (expressive or make_rises) and any(own.is_expressive for own in delivered)
+    return Context(
+        language.phone_set,
+        columns,
+        lengths=torch.from_numpy(sizes).to(device),
+        word=delivery["word"].long(),
+        silence=delivery["silence"],
+        rate=delivery["rate"],
+        pitch=delivery["pitch"],
+        volume=delivery["volume"],
+        rise=is_tail & (delivery["rises"] > 0),
+        is_fast=any(own.rate > 1 for own in delivered),
+        expression=_expression(columns, delivery, is_tail) if is_expressive else None,
+    )
 
 
 def encode_takes(takes: Sequence[Take], language: Language, at_once: int = 256) -> Iterator[Context]:
@@ -88,24 +95,41 @@ def encode_takes(takes: Sequence[Take], language: Language, at_once: int = 256) 
         yield encode_context([take.sentence for take in takes[first : first + at_once]], language, torch.device("cpu"))
 
 
-def _deliveries(sentence: Sentence, own: Sequence[tuple[int, Pronunciation]], rises: bool) -> list[_Delivery]:
-    """One for each of the sentence's `segments`."""
-    nucleus = _nucleus(sentence) if rises else len(sentence.words)
-    found, latest = list[_Delivery](), 0
-    for index, _ in own:
-        latest = max(index, latest)
-        word = sentence.words[latest]
-        pause = (word.pause or 0.0) if found else sentence.lead + LEAD_IN / word.style.rate
-        silence = pause if index < 0 else 0.0
-        rise = (index >= nucleus) + (index > nucleus)
-        found.append(_Delivery(latest, silence, word.style.rate, word.style.pitch, word.style.volume, rise))
-    return found
+def _padded_columns(of_phones: np.ndarray, of_words: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """(batch, phones, columns) from two tables with a row for each phone of sentences of these `sizes`."""
+    places = np.arange(sizes.max())
+    within = places < sizes[:, None]
+    rows = np.zeros((len(of_phones), len(COLUMN)), np.int64)
+    rows[:, _PHONE_COLUMNS] = of_phones
+    rows[:, _WORD_COLUMNS] = of_words
+    padded = np.zeros((*within.shape, len(COLUMN)), np.int64)
+    padded[within] = rows
+    padded[..., COLUMN["position"]] = within * (_POSITIONS * places // (sizes[:, None] - 1))
+    return padded
 
 
-def _nucleus(sentence: Sentence) -> int:
-    """The word on which a question's rise starts: the last accented one, if that is near the end."""
-    accented = [index for index, word in enumerate(sentence.words) if word.accent]
-    return max(0, len(sentence.words) - _RISE_WORDS, *accented)
+def _padded_deliveries(rows: np.ndarray, sizes: np.ndarray, device: torch.device) -> dict[str, Tensor]:
+    """Each field of `Delivery` as (batch, phones). The padding is 1, which is safe to divide by."""
+    within = np.arange(sizes.max()) < sizes[:, None]
+    padded = np.ones((*within.shape, len(Delivery._fields)), np.float32)
+    padded[within] = rows
+    return dict(zip(Delivery._fields, torch.from_numpy(padded).to(device).unbind(-1), strict=True))
+
+
+def _is_tail(columns: Tensor, place: Tensor) -> Tensor:
+    from_stress = columns[..., COLUMN["to_stress"]] >= AT_STRESS
+    is_speech = columns[..., COLUMN["phone"]] > 0
+    return is_speech & ((place == Place.AFTER) | ((place == Place.NUCLEUS) & from_stress))
+
+
+def _expression(columns: Tensor, delivery: dict[str, Tensor], is_tail: Tensor) -> Expression:
+    is_speech = columns[..., COLUMN["phone"]] > 0
+    flags = {name: is_speech & (delivery[name] > 0) for name in ("is_emphasised", "is_hum", "is_alone")}
+    tune = delivery["tune"].long()
+    falls = (tune == Tune.QUESTION) | (tune == Tune.EXCLAMATION)
+    stands_out = (falls & (delivery["place"] == Place.NUCLEUS)) | flags["is_emphasised"] | flags["is_hum"]
+    is_peak = is_speech & stands_out & (columns[..., COLUMN["to_stress"]] == AT_STRESS)
+    return Expression(delivery["clause"].long(), tune, is_tail, is_peak, **flags)
 
 
 def _capped(column: str, value: int) -> int:
@@ -129,27 +153,32 @@ def _describe_phones(phones: Pronunciation, phone_set: PhoneSet) -> np.ndarray:
         )
         for place, phone in enumerate(syllable):
             role = ONSET if place < nucleus else NUCLEUS if place == nucleus else CODA
-            edge = STARTS_WORD * (not rows) + ENDS_WORD * (len(rows) + 1 == len(phones))
+            edge = (0 if rows else STARTS_WORD) | (ENDS_WORD if len(rows) + 1 == len(phones) else 0)
             identities = word_id + len(rows), code(" ".join(syllable)) + place
             rows.append((phone_set.index[phone], stress, role, edge, *counted, *identities))
     return np.array(rows, np.int64)
 
 
-def _describe_words(sentence: Sentence, language: Language, as_unfinished: bool) -> list[tuple[int, ...]]:
-    """The `_WORD_COLUMNS` of each word."""
-    words, phrases = sentence.words, sentence.phrases
+def _describe_words(sentence: Sentence, language: Language, rising: set[int]) -> list[tuple[int, ...]]:
+    """The `_WORD_COLUMNS` of each word. Those whose indices are in `rising` end a rise that is made by rule."""
+    words = sentence.words
+    phrases = sentence.phrases
+    last = len(words) - 1
     arcs = crossing_arcs(words)
     accents = list(accumulate((bool(word.accent) for word in words), initial=0))
-    goes_on = sentence.tone == "open" or as_unfinished
+    goes_on = sentence.tone == "open" or last in rising
+    accents_to_come = _ACCENTS_TO_COME if goes_on else 0
+    phrases_to_come = 1 if goes_on else 0
     # Read speech has few questions and exclamations, and those that fall end as statements do.
-    tone = TONES.index("yes-no") if sentence.tone == "yes-no" and not as_unfinished else 0
+    tone = "yes-no" if sentence.tone == "yes-no" and not goes_on else "statement"
     rows: list[tuple[int, ...]] = []
     for number, phrase in enumerate(phrases):
         for place, word in enumerate(phrase):
             index = len(rows)
-            is_last = index + 1 == len(words)
-            mark = ("," if goes_on else ".") if is_last else word.punctuation
-            boundary = "L-H%" if is_last and as_unfinished else word.boundary or ""
+            mark = word.punctuation
+            if index == last:
+                mark = "," if goes_on else "."
+            boundary = "L-H%" if index in rising else word.boundary or ""
             to_head = word.head - index if word.head >= 0 else 0
             rows.append(
                 (
@@ -158,14 +187,14 @@ def _describe_words(sentence: Sentence, language: Language, as_unfinished: bool)
                     word.accent or 0,
                     BOUNDARIES.index(boundary),
                     PUNCTUATION.index(mark),
-                    _capped("head", to_head + 3),
+                    _capped("head", to_head + _HEAD_REACH),
                     _capped("arcs", arcs[index]),
                     _capped("phrase_before", place),
                     _capped("phrase_after", len(phrase) - 1 - place),
                     _capped("accents_before", accents[index]),
-                    _capped("accents_after", accents[-1] - accents[index + 1] + 2 * goes_on),
-                    _capped("phrases_after", len(phrases) - 1 - number + goes_on),
-                    tone,
+                    _capped("accents_after", accents[-1] - accents[index + 1] + accents_to_come),
+                    _capped("phrases_after", len(phrases) - 1 - number + phrases_to_come),
+                    TONES.index(tone),
                 )
             )
     return rows

@@ -148,7 +148,7 @@ def _checked(row: dict[str, Any], where: str) -> dict[str, Any]:
     for name, value in values.items():
         if name in ("accent", "head"):
             values[name] = int(value)
-        elif name == "ends_paragraph":
+        elif name in ("ends_paragraph", "emphasis"):
             values[name] = str(value).lower() == "true"
         elif name in _LIMITS:
             values[name], (low, high) = float(value), _LIMITS[name]

@@ -8,7 +8,7 @@ from torchtts.data.context import Context, halves
 from torchtts.data.targets import Targets
 from torchtts.features.questions import symbolic_features
 from torchtts.nn.log_linear import LogLinear
-from torchtts.prosody.rises import with_rises
+from torchtts.prosody.expression import with_expression
 
 
 @dataclass(frozen=True, repr=False)
@@ -34,4 +34,4 @@ class BinnedTargets:
         features = symbolic_features(context)
         duration = halves(self.log_duration.expected(features)).exp()
         log_f0 = halves(self.log_f0.expected(features))[..., None].expand(-1, -1, 2)
-        return with_rises(Targets(context, duration, log_f0), self.median_f0)
+        return with_expression(Targets(context, duration, log_f0), self.median_f0)

@@ -13,7 +13,7 @@ from torchtts.functional.filters import local_mean
 from torchtts.nn.hme import Mixture
 from torchtts.prosody.acoustic_model import AcousticModel
 from torchtts.prosody.contour_model import ContourModel
-from torchtts.prosody.rises import with_rises
+from torchtts.prosody.expression import with_expression
 
 # A seeded delivery strays from the mixture's mean by so many of its standard deviations.
 _PITCH_SPREAD = 0.8
@@ -53,7 +53,7 @@ class HmeTargets:
 
         expected = mixture.mean * self.model.scale + self.model.mean
         duration = self.length * expected[..., LOG_DURATION].exp()
-        return with_rises(Targets(context, duration, expected[..., LOG_F0], mixture), self.median_f0)
+        return with_expression(Targets(context, duration, expected[..., LOG_F0], mixture), self.median_f0)
 
     def _towards_contour(self, context: Context, mixture: Mixture) -> Tensor:
         """(batch, half-phones, `ACOUSTICS`) what to add to every expert's mean."""

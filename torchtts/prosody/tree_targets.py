@@ -12,7 +12,7 @@ from torchtts.features.questions import questions
 from torchtts.functional import ragged
 from torchtts.functional.filters import local_mean
 from torchtts.nn.trees import Trees
-from torchtts.prosody.rises import with_rises
+from torchtts.prosody.expression import with_expression
 
 QUARTERS = 4  # A phone's states.
 
@@ -32,7 +32,7 @@ class FlatTargets:
     def __call__(self, context: Context) -> Targets:
         duration = halves(torch.full_like(context.rate, self.duration))
         log_f0 = torch.full_like(duration, self.median_f0).log()[..., None].expand(-1, -1, 2)
-        return with_rises(Targets(context, duration, log_f0), self.median_f0)
+        return with_expression(Targets(context, duration, log_f0), self.median_f0)
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class TrajectoryTargets:
         quarters = self.frames(asked, kinds).flatten(1, 2)
         log_f0 = _smoothed(quarters[..., FRAME_F0, None], QUARTERS * context.lengths, self.f0_reach)
         duration = tree_durations(self.durations, context, asked)
-        targets = with_rises(Targets(context, duration, log_f0.view(len(quarters), -1, 2)), self.median_f0)
+        targets = with_expression(Targets(context, duration, log_f0.view(len(quarters), -1, 2)), self.median_f0)
         quarters[..., FRAME_F0] = targets.log_f0.flatten(1)
 
         counts = frame_counts(targets)

@@ -14,6 +14,7 @@ from torchtts.functional.candidates import mixture_costs, smallest
 from torchtts.functional.draws import uniform
 from torchtts.nn.target_cost import target_terms
 from torchtts.selection.joins import JoinCost
+from torchtts.selection.manner import manner_costs
 from torchtts.selection.path import best_path
 from torchtts.selection.preselection import preselect
 from torchtts.selection.prosody_errors import prosody_errors
@@ -67,6 +68,8 @@ class HalfPhoneSearch:
         costs += self.short * (-errors.log_length).clamp(min=0) + self.long * errors.log_length.clamp(min=0)
         if targets.mixture is not None:
             costs += self.likelihood * mixture_costs(inventory.acoustics, units, *target_terms(targets.mixture))
+        if targets.context.expression is not None:
+            costs += manner_costs(inventory, targets, targets.context.expression, units)
         if self.seed is not None:
             place = torch.arange(units.shape[1], device=units.device)[:, None]
             costs += _SEEDED_COST * uniform(self.seed, "units", units, place)

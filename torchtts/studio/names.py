@@ -9,7 +9,7 @@ from torchtts.io.files import lines, read_text, write_durably
 from torchtts.studio.folder import Folder
 from torchtts.text.en.suggestions import respelled, sounds_like, suggestions
 from torchtts.text.frontend import analyse
-from torchtts.text.lexicon import Lexicon
+from torchtts.text.lexicon_loading import load_lexicon
 
 WORD = r"^\w[\w'’.-]{0,99}$"
 
@@ -35,7 +35,7 @@ def save_pronunciation(folder: Folder, word: str, phones: str) -> None:
         rows = lines(read_text(path)) if path.exists() else []
         others = [row for row in rows if not re.match(rf"(?i)\s*{re.escape(word)}(\(\d+\))?\s*(=|\t| [^=\t]*$)", row)]
         write_durably(path, "\n".join([*others, entry, ""]).encode())
-        Lexicon.load(path, folder.language)  # If the file can no longer be read, the change is taken back.
+        load_lexicon(path, folder.language)  # If the file can no longer be read, the change is taken back.
     give_voice_the_lexicon(folder)
 
 

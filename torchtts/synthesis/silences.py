@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from torchtts.data.utterance import Sentence
 from torchtts.errors import Error
-from torchtts.features.context import LEAD_IN
+from torchtts.features.delivery import LEAD_IN
 from torchtts.text.sentences import Draft
 
 MOST_HELD = 3600.0  # Seconds of silence in one result that is not streamed.

@@ -20,6 +20,11 @@ _TYPED = {
 _FIXED = {ord(char): plain for chars, plain in _TYPED.items() for char in chars}
 _KEPT = re.compile(rf"[{SUPERSCRIPTS}Ⅰ-ↂµ]")  # Their plain forms would lose their meaning.
 _COMBINED = re.compile(r".[\u0300-\u036f\u0653-\u0655\u1160-\u11ff\u3099\u309a]{1,30}")
+# Text that is styled with these has several in a row. One alone is more likely a letter of the IPA.
+_SMALL_CAPITALS = "ᴀʙᴄᴅᴇꜰɢʜɪᴊᴋʟᴍɴᴏᴘꞯʀꜱᴛᴜᴠᴡʏᴢ"
+_IN_SMALL_CAPITALS = re.compile(f"[{_SMALL_CAPITALS}]{{2}}")
+_FROM_SMALL_CAPITALS = str.maketrans(_SMALL_CAPITALS + "ғǫ", "abcdefghijklmnopqrstuvwyzfq")
+_WHITE_ON_BLACK = re.compile(r"NEGATIVE (?:SQUARED|CIRCLED) LATIN CAPITAL LETTER ([A-Z])")
 
 
 def plain_characters(text: str) -> str:
@@ -28,6 +33,8 @@ def plain_characters(text: str) -> str:
     if text.isascii():
         return text.translate(_FIXED)
     text = _COMBINED.sub(_composed, text)
+    if _IN_SMALL_CAPITALS.search(text):
+        text = text.translate(_FROM_SMALL_CAPITALS)
     return text.translate({ord(char): _plain(char) for char in set(text)})
 
 
@@ -41,7 +48,8 @@ def visible(text: str) -> tuple[str, Sequence[int], Sequence[int]]:
     if VOID not in text and MERGED not in text:
         return text, range(len(text)), range(1, len(text) + 1)
     spans = [found.span() for found in re.finditer(f"[^{VOID}{MERGED}]{MERGED}*", text)]
-    starts, ends = [start for start, _ in spans], [end for _, end in spans]
+    starts = [start for start, _ in spans]
+    ends = [end for _, end in spans]
     return text.replace(VOID, "").replace(MERGED, ""), starts, ends
 
 
@@ -56,5 +64,7 @@ def _plain(char: str) -> str:
         return _FIXED[ord(char)]
     if char.isdecimal():
         return str(unicodedata.decimal(char))
+    if letter := _WHITE_ON_BLACK.fullmatch(unicodedata.name(char, "")):
+        return letter[1]
     folded = unicodedata.normalize("NFKC", char)
     return folded if len(folded) == 1 and not _KEPT.match(char) else char

@@ -68,3 +68,19 @@ class Conventions(ABC):
     def is_respelling(self, text: str) -> bool:
         """Whether a lexicon's pronunciation is written as ordinary words, not as phones."""
         return False
+
+    def is_unmarked_question(self, sentence: Sentence) -> bool:
+        """Whether a sentence with no mark at its end is a question, to judge by its words."""
+        return False
+
+    def first_alternative(self, question: Sentence) -> int | None:
+        """In a question that offers a choice, the index of the word before "or". It rises, and the end falls."""
+        return None
+
+    def emoji_names(self, emoji: str) -> str:
+        """The words for a text that has nothing but these emoji, or nothing if the language has no names for them."""
+        return ""
+
+    def read_syllables(self, text: str) -> Pronunciation:
+        """The phones of a respelling that marks its stress, such as "shiv-AWN". Empty for any other text."""
+        return ()

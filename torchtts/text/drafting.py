@@ -2,7 +2,9 @@
 
 import heapq
 import re
+from collections import deque
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
 
@@ -14,10 +16,11 @@ from torchtts.text.lexicon import Lexicon
 from torchtts.text.markup import check_markup, hide_markup
 from torchtts.text.scanner import Scanner
 from torchtts.text.sentences import Draft, drafts
-from torchtts.text.tokens import Token
+from torchtts.text.tokens import Token, spoken_tokens
 
 USUAL_F0 = 150.0  # Hz. Where there is no voice to ask, for SSML pitches that are given in Hz.
 _MOST_SHOWN = 40  # Characters, in a warning.
+_MOST_BEFORE_A_WORD = 100  # Tokens that are held back while a text may still be only emoji.
 
 
 class Account(NamedTuple):
@@ -62,13 +65,49 @@ def _tokens(
         from torchtts.text.ssml import SsmlReader
 
         return SsmlReader(scanner, median_f0).tokens(text)
-    return plain_tokens(text, scanner, markup)
+    return _with_lone_emoji_named(plain_tokens(text, scanner, markup), scanner.conventions)
 
 
 def plain_tokens(text: str, scanner: Scanner, markup: str | None) -> Iterator[Token]:
-    text, hidden = hide_markup(plain_characters(text), markup)
-    shown = _block_tokens(text, scanner)
-    yield from heapq.merge(hidden, shown, key=lambda token: token.span[0]) if hidden else shown
+    unmarked = hide_markup(plain_characters(text), markup)
+    tokens = _block_tokens(unmarked.text, scanner)
+    if unmarked.stressed:
+        tokens = _with_emphasis(tokens, unmarked.stressed)
+    if unmarked.hidden:
+        tokens = iter(heapq.merge(unmarked.hidden, tokens, key=lambda token: token.span[0]))
+    yield from tokens
+
+
+def _with_emphasis(tokens: Iterable[Token], stressed: list[tuple[int, int]]) -> Iterator[Token]:
+    """Each word that overlaps one of the `stressed` spans gets emphasis. Both are in the order of the text."""
+    remaining = deque(stressed)
+    for token in tokens:
+        start, end = token.span
+        while remaining and remaining[0][1] <= start:
+            remaining.popleft()
+        if token.kind == "word" and remaining and remaining[0][0] < end:
+            token.emphasis = True
+        yield token
+
+
+def _with_lone_emoji_named(tokens: Iterable[Token], conventions: Conventions) -> Iterator[Token]:
+    """Emoji beside words are silent, but a text that has nothing else is meant to say something."""
+    remaining = iter(tokens)
+    opening = []
+    for token in remaining:
+        opening.append(token)
+        if token.kind == "word" or len(opening) > _MOST_BEFORE_A_WORD:
+            yield from opening
+            yield from remaining
+            return
+    for token in opening:
+        if token.rule != "emoji":
+            yield token
+        elif names := conventions.emoji_names(token.text):
+            yield from (replace(word, span=token.span, rule=token.rule) for word in spoken_tokens(names))
+        else:
+            warn(f'"{token.text[:_MOST_SHOWN]}" has no name in {conventions.name}. Give it words in a lexicon.')
+            yield replace(token, rule="warning")
 
 
 def _block_tokens(text: str, scanner: Scanner) -> Iterator[Token]:

@@ -1,8 +1,7 @@
 """A user's own pronunciations and abbreviations."""
 
-import os
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache
 
 from torchtts.data.phone_set import Pronunciation, is_vowel
@@ -10,7 +9,9 @@ from torchtts.text.characters import plain_text
 from torchtts.text.lexicon_files import Entries
 
 Guess = Callable[[Sequence[str]], list[Pronunciation]]
-_FIRST_PART = re.compile(r"\w{1,100}|\S")
+_PART = re.compile(r"(\s*+)(\w{1,100}|\S)")  # A word or a sign, with the space before it.
+# No letter, accent or Indic vowel sign follows, and no contraction other than "'s".
+_END_OF_WORD = r"(?![\w\u0300-\u036f\u0900-\u0963\u0980-\u0dff]|'(?!s\b)\w)"
 
 
 class Lexicon:
@@ -27,24 +28,7 @@ class Lexicon:
         by_rank = sorted(self.entries, key=str.islower, reverse=True)
         self._standing_for = {form.lower(): form for form in reversed(by_rank)}
         self._is_all_capitals = not any(map(str.islower, "".join(self.entries)))
-        self._forms: dict[str, list[str]] = {}
-        for form in sorted(self._standing_for, key=len, reverse=True):
-            if first := _FIRST_PART.match(form):
-                self._forms.setdefault(first[0], []).append(form)
-
-    @classmethod
-    def load(cls, path: str | os.PathLike[str], language: str | None = None) -> "Lexicon":
-        """The former name of `lexicon_loading.load_lexicon`."""
-        from torchtts.text.lexicon_loading import load_lexicon
-
-        return load_lexicon(path, language)
-
-    @classmethod
-    def from_json(cls, entries: Mapping[str, str | Sequence[str]], language: str | None = None) -> "Lexicon":
-        """The former name of `lexicon_loading.stored_lexicon`."""
-        from torchtts.text.lexicon_loading import stored_lexicon
-
-        return stored_lexicon(entries, language)
+        self._openings = {form[:end] for form in self._standing_for for end in _part_ends(form)}
 
     def __or__(self, other: "Lexicon") -> "Lexicon":
         """Both, with `other` winning."""
@@ -58,17 +42,28 @@ class Lexicon:
 
     def match(self, text: str, start: int, end: int, is_ordinary: Callable[[str], bool]) -> re.Match[str] | None:
         """The longest entry that stands in `text` at `start`."""
-        first = _FIRST_PART.match(text, start, end)
-        for form in self._forms.get(first[0].lower(), ()) if first else ():
+        for form in reversed(list(self._forms_at(text, start, end))):
             found = _pattern(form).match(text, start, end)
             if found and (found[0] in self.entries or not (self._is_abbreviation(form) and is_ordinary(form))):
                 return found
         return None
 
+    def _forms_at(self, text: str, start: int, end: int) -> Iterator[str]:
+        """Those that the text starts with, the shortest first. It is followed only as far as some form follows it."""
+        opening = ""
+        while part := _PART.match(text, start, end):
+            opening += f" {part[2]}".lower() if part[1] else part[2].lower()
+            if opening not in self._openings:
+                return
+            if opening in self._standing_for:
+                yield opening
+            start = part.end()
+
     def entry(self, written: str) -> tuple[str, Pronunciation]:
         """The words to say instead of a `match`, or else its phones."""
         form = " ".join(written.split())
-        value = self.entries.get(form if form in self.entries else self._standing_for.get(form.lower(), ""), form)
+        key = form if form in self.entries else self._standing_for.get(form.lower(), "")
+        value = self.entries.get(key, form)
         return (value, ()) if isinstance(value, str) else ("", value)
 
     def phones(self, word: str) -> Pronunciation:
@@ -86,7 +81,12 @@ class Lexicon:
         return not self._is_all_capitals or sum(map(is_vowel, value)) >= len(form) > 1
 
 
+def _part_ends(form: str) -> list[int]:
+    return [part.end() for part in _PART.finditer(form)]
+
+
 @lru_cache(maxsize=20_000)
 def _pattern(form: str) -> re.Pattern[str]:
-    ending = r"(?![\w\u0300-\u036f\u0900-\u0963\u0980-\u0dff]|'(?!s\b)\w)" if form[-1].isalnum() or form[1:] else ""
+    is_lone_sign = len(form) == 1 and not form.isalnum()
+    ending = "" if is_lone_sign else _END_OF_WORD
     return re.compile(r"\s+".join(map(re.escape, form.split())) + ending, re.IGNORECASE)

@@ -12,16 +12,21 @@ from torchtts.text.conventions import Conventions
 
 Entries = dict[str, str | Pronunciation]
 
-_HEADERS = (
-    re.compile(r"(?i)\s*(word|grapheme|term|spelling)s?\s*"),
-    re.compile(r"(?i)\s*(pronunciation|phone|phoneme|arpabet|ipa|respelling|alias|say)s?\s*"),
-)
+_FORM_HEADER = re.compile("(word|grapheme|term|spelling)s?")
+_VALUE_HEADER = re.compile("(pronunciation|phone|phoneme|arpabet|ipa|respelling|alias|say)s?")
 _HEADER_ROWS = 10  # A header stands within so many rows of the top.
 _LONGEST_LINE = 2000  # Characters.
 # Montreal Forced Aligner puts up to four probabilities before the phones, and has entries for noise and silence.
 _PROBABILITIES = re.compile(r"^(?:(?:\d+\.\d+(?:e-\d+)?|[01])\s+){1,4}")
 _LIKE_PHONES = re.compile(r"(?=.*(?:[A-Z]\d|[\u0250-\u02af]))\S{1,3}(?: \S{1,3}){2,}")
 _NOT_SPEECH = ("spn", "sil", "sp", "nsn")
+_HASHTAG_ENTRY = re.compile(r"#\w++ *+[=\t]\s*+\S")
+# The form, what parts it from its reading, and that reading. The first that fits counts.
+_ENTRY_LINES = (
+    re.compile(r"([^\t]+?)\s*(=)\s*(.+)"),
+    re.compile(r"([^\t]+?)\s*(\t)\s*(.+)"),
+    re.compile(r'("[^"]+"|\S+?)([,;]\s*|\s+)(.+)'),
+)
 _READINGS = ("phoneme", "alias")
 
 
@@ -35,19 +40,23 @@ def read_entries(text: str, name: str, conventions: Conventions) -> Entries:
 
 def _without_columns(rows: list[str]) -> tuple[list[str], str | None]:
     """A spreadsheet with a header as plain entries, line for line, and the alphabet if the header names it."""
-    for (place, row), separator in product(enumerate(rows[:_HEADER_ROWS]), "\t,; "):
-        names = _cells(row, separator)
-        columns = [[i for i, name in enumerate(names) if header.fullmatch(name)] for header in _HEADERS]
-        if all(columns) and not row.lstrip().startswith((";;;", "#")):
-            (forms, *_), (values, *_) = columns
-            alphabet = "ipa" if names[values].strip().lower() == "ipa" else None
-            if separator == " ":
-                return [""] * (place + 1) + rows[place + 1 :], alphabet
-            body = [_cells(later, separator) + [""] * len(names) if later != row else [] for later in rows[place + 1 :]]
-            return [""] * (place + 1) + [
-                f"{cells[forms]}\t{cells[values]}" if cells else "" for cells in body
-            ], alphabet
+    for (place, header), separator in product(enumerate(rows[:_HEADER_ROWS]), "\t,; "):
+        names = [name.strip().lower() for name in _cells(header, separator)]
+        form_column = _column(names, _FORM_HEADER)
+        value_column = _column(names, _VALUE_HEADER)
+        if form_column is None or value_column is None or header.lstrip().startswith((";;;", "#")):
+            continue
+        entries = [""] * (place + 1)
+        for row in rows[place + 1 :]:
+            cells = _cells(row, separator) + [""] * len(names)
+            entry = row if separator == " " else f"{cells[form_column]}\t{cells[value_column]}"
+            entries.append("" if row == header else entry)
+        return entries, "ipa" if names[value_column] == "ipa" else None
     return rows, None
+
+
+def _column(names: list[str], wanted: re.Pattern[str]) -> int | None:
+    return next((index for index, name in enumerate(names) if wanted.fullmatch(name)), None)
 
 
 def _cells(row: str, separator: str) -> list[str]:
@@ -59,29 +68,39 @@ def _cells(row: str, separator: str) -> list[str]:
 
 def _from_lines(rows: list[str], name: str, conventions: Conventions, alphabet: str | None) -> Entries:
     entries: Entries = {}
-    for number, line in enumerate(rows, 1):
-        line = re.sub(r"^\s*+(;;;|#).*|\s#.*", "", line.replace("\xa0", " ")).strip(" \t,;")
-        if not line:
-            continue
+    for number, row in enumerate(rows, 1):
         where = f"{name}, line {number}"
+        line = _without_comment(row.replace("\xa0", " ").strip()).strip(" \t,;")
         if len(line) > _LONGEST_LINE:
             raise Error(f"{where} is longer than {_LONGEST_LINE} characters. Write one entry a line.")
-        parts = re.fullmatch(r"([^\t]+?)\s*(=)\s*(.+)", line) or re.fullmatch(r"([^\t]+?)\s*(\t)\s*(.+)", line)
-        parts = parts or re.fullmatch(r'("[^"]+"|\S+?)([,;]\s*|\s+)(.+)', line)
+        if not line:
+            continue
+        parts = next(filter(None, (pattern.fullmatch(line) for pattern in _ENTRY_LINES)), None)
         if not parts:
             raise Error(f'{where}: "{line}" has no pronunciation. Write: word PHONES, or: word = other words.')
-        form, value = re.sub(r"\(\d+\)$", "", parts[1].strip('"')), parts[3].strip('"')
+        form = re.sub(r"\(\d+\)$", "", parts[1].strip('"'))  # CMUdict numbers a word's further pronunciations.
+        value = parts[3].strip('"')
         if parts[2] == "=":
-            entries.setdefault(form, value)
-        elif (value := _without_notes(_PROBABILITIES.sub("", value))).lower() in _NOT_SPEECH:
+            entries.setdefault(form, conventions.read_syllables(value) or value)
             continue
-        elif _LIKE_PHONES.fullmatch(form) and value.isalpha():
+        value = _without_notes(_PROBABILITIES.sub("", value))
+        if value.lower() in _NOT_SPEECH:
+            continue
+        if _LIKE_PHONES.fullmatch(form) and value.isalpha():
             raise Error(f'{where}: "{form}" looks like phones. Put the word in the first column.')
-        elif alphabet is None and conventions.is_respelling(value):
-            entries.setdefault(form, value.lower())
+        if alphabet is None and conventions.is_respelling(value):
+            entries.setdefault(form, conventions.read_syllables(value) or value.lower())
         else:
             entries.setdefault(form, conventions.read_phones(value, where, alphabet))
     return entries
+
+
+def _without_comment(line: str) -> str:
+    """A # starts a comment, unless it belongs to a word of an entry, as in "#MeToo = me too" or "number #1"."""
+    if line.startswith(";;;") or (line.startswith("#") and not _HASHTAG_ENTRY.match(line)):
+        return ""
+    has_words = "=" in line.partition(" #")[0]
+    return re.split(r"\s#(?!\w)" if has_words else r"\s#", line, maxsplit=1)[0]
 
 
 def _without_notes(value: str) -> str:

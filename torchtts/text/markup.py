@@ -9,6 +9,7 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import NamedTuple
 
 from torchtts.errors import Error
 from torchtts.text.characters import MERGED, TO_SUPERSCRIPT, VOID, plain_text
@@ -17,6 +18,7 @@ from torchtts.text.tokens import Token
 
 MARKUPS = ("none", "markdown", "html")
 HEADING = "\x1c"  # Starts the line of a heading whose marks are hidden. It counts as a space.
+_LONGEST_EMPHASIS = 3  # Words. More between asterisks are a title or a warning, in which no word stands out.
 
 _BLOCK_TAGS = """address article aside blockquote body caption center dd details div dl dt figcaption figure footer form
     h1 h2 h3 h4 h5 h6 head header hr html li main nav ol p pre section summary table tbody tfoot thead title tr ul"""
@@ -27,7 +29,9 @@ _TAGS = {
     **dict.fromkeys(_BLOCK_TAGS.split(), "\n\n"),
     **dict.fromkeys(_INLINE_TAGS.split(), ""),
     **dict.fromkeys(_SPACED_TAGS.split(), " "),
-    **{"br": "\n", "td": " | ", "th": " | "},
+    "br": "\n",
+    "td": " | ",
+    "th": " | ",
 }
 _NEVER_CLOSED = ("br", "hr", "wbr", "p", "li")
 _ADDRESS = r"(?:[^()\s]|\([^()\s]{0,200}\)){0,2000}+"
@@ -69,7 +73,8 @@ class _Mark:
 
 def _is_tag(match: Match, text: _Text) -> bool:
     """Not "a<b and c>d", nor "the <title> element"."""
-    name, attributes = match["name"].lower(), match["attributes"].strip()
+    name = match["name"].lower()
+    attributes = match["attributes"].strip()
     if name not in _TAGS or (attributes.strip("/") and "=" not in attributes):
         return False
     is_alone = match[0] == match.string[max(match.start() - 1, 0) : match.end() + 1].strip("\n")
@@ -78,11 +83,13 @@ def _is_tag(match: Match, text: _Text) -> bool:
 
 def _entity(match: Match) -> str | None:
     char = html.unescape(match[0])
-    return None if char.endswith(";") and len(char) > 1 else (plain_text(char) or VOID).ljust(len(match[0]), MERGED)
+    is_unknown = char.endswith(";") and len(char) > 1
+    return None if is_unknown else (plain_text(char) or VOID).ljust(len(match[0]), MERGED)
 
 
 def _is_reference(match: Match, text: _Text) -> bool:
-    label, words = match["label"], match["text"]
+    label = match["label"]
+    words = match["text"]
     return (label or words).lower() in text.link_labels or (label.isdigit() and " " in words and "," not in words)
 
 
@@ -129,10 +136,22 @@ _MARKS = (
 )  # fmt: skip
 
 
-def hide_markup(text: str, markup: str | None = None) -> tuple[str, list[Token]]:
-    """The text with its markup blanked out, and a silent token for each mark. `markup` is one of `MARKUPS`."""
+class Unmarked(NamedTuple):
+    """A text with its markup blanked out, a silent token for each mark, and the spans that asterisks stress."""
+
+    text: str
+    hidden: list[Token]
+    stressed: list[tuple[int, int]]
+
+
+def hide_markup(text: str, markup: str | None = None) -> Unmarked:
+    """`markup` is one of `MARKUPS`."""
     check_markup(markup)
-    whole, hidden = _Text(text), list[Token]()
+    if markup == "none":
+        return Unmarked(text, [], [])
+    whole = _Text(text)
+    hidden: list[Token] = []
+    stressed: list[tuple[int, int]] = []
 
     def hide(mark: _Mark, match: Match) -> str:
         if mark.markup != markup and not mark.is_sure(match, whole):
@@ -142,14 +161,20 @@ def hide_markup(text: str, markup: str | None = None) -> tuple[str, list[Token]]
             return match[0]
         if MERGED not in stand_in or "text" in match.re.groupindex:  # An entity is read, as its character.
             hidden.extend(Token("silent", span=span, rule=mark.name) for span in _hidden_spans(match))
+        if mark.name == "emphasis mark" and _is_stressed(match):
+            stressed.append(match.span("text"))
         if mark.name == "heading mark":  # Its line ends here, however long it is.
             stand_in = HEADING + stand_in[1:]
         return stand_in.ljust(len(match[0]), " " if stand_in.isspace() else VOID)
 
-    for mark in () if markup == "none" else _MARKS:
+    for mark in _MARKS:
         if any(sign in text for sign in mark.signs) and (markup, mark.markup) != ("html", "markdown"):
             text = re.sub(mark.pattern, partial(hide, mark), text)
-    return text, sorted(hidden, key=lambda token: token.span)
+    return Unmarked(text, sorted(hidden, key=lambda token: token.span), stressed)
+
+
+def _is_stressed(match: Match) -> bool:
+    return match[0].startswith("*") and len(match["text"].split()) <= _LONGEST_EMPHASIS
 
 
 def check_markup(markup: object) -> None:

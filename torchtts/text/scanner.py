@@ -52,7 +52,8 @@ class Scanner:
 
     def readings(self, text: str, fixed: Sequence[Fixed] = ()) -> Iterator[tuple[int, int, list[Token]]]:
         """Each stretch that is read as one, with its start and end. Together they hold all but the spaces."""
-        text, place = self.conventions.prepare(text.replace("\n", " ")), 0
+        text = self.conventions.prepare(text.replace("\n", " "))
+        place = 0
         for limit, resume, given in (*fixed, Fixed(len(text), len(text), [])):
             while ink := _INK.search(text, place, limit):
                 tokens, place = self._read(text, ink.start(), limit)
@@ -69,7 +70,8 @@ class Scanner:
             tokens = self._entry(entry[0])
             end = self.conventions.finish(tokens, entry, None)
             return _named(tokens, "lexicon"), end
-        for rule in () if _PLAIN_MARK.match(text, start) else self.conventions.rules_at(text[start]):
+        rules = () if _PLAIN_MARK.match(text, start) else self.conventions.rules_at(text[start])
+        for rule in rules:
             if (match := rule.pattern.match(text, start, limit)) and (reading := rule.read(match)) is not None:
                 tokens = spoken_tokens(reading)
                 end = self.conventions.finish(tokens, match, rule)
@@ -89,8 +91,9 @@ class Scanner:
         """What no rule of the language reads."""
         for name, pattern in _SILENT.items():
             if match := pattern.match(text, start, limit):
-                return [Token("silent", rule=name)], match.end()
-        char, category = text[start], unicodedata.category(text[start])
+                return [Token("silent", match[0], rule=name)], match.end()
+        char = text[start]
+        category = unicodedata.category(char)
         if (parts := unicodedata.normalize("NFKC", char)) != char and parts.isascii() and parts.strip():
             return self.tokens(parts), start + 1  # Such as ⑫ and ㎏.
         if category == "No" and (value := unicodedata.numeric(char, 0.5)).is_integer():
@@ -102,7 +105,8 @@ class Scanner:
 
 def _named(tokens: list[Token], rule: str) -> list[Token]:
     for token in tokens:
-        token.rule = token.rule if token.kind == "unspeakable" else rule
+        if token.kind != "unspeakable":
+            token.rule = rule
     return tokens
 
 

@@ -16,6 +16,7 @@ class Token:
         text: a word as spoken, where one capital is a letter's name; a mark's name; or the characters themselves.
         written: a word in its own letter case, which is what a tagger sees.
         rule: the name of the rule that made it.
+        emphasis: whether the writer made it stand out.
         voice: the name of the voice that SSML asks for.
     """
 
@@ -28,15 +29,17 @@ class Token:
     accent: int | None = None
     seconds: float | None = None
     style: Style = field(default=Style())
+    emphasis: bool = False
     voice: str = ""
 
 
 def spoken_tokens(reading: str) -> list[Token]:
     """The tokens of a rule's reading."""
-    return [
-        Token("punctuation" if part in PUNCTUATION else "word", part if is_letter(part) else part.lower(), written=part)
-        for part in reading.split()
-    ] or [Token("silent")]
+    tokens = []
+    for part in reading.split():
+        kind = "punctuation" if part in PUNCTUATION else "word"
+        tokens.append(Token(kind, part if is_letter(part) else part.lower(), written=part))
+    return tokens or [Token("silent")]
 
 
 def is_letter(text: str) -> bool:

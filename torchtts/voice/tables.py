@@ -10,7 +10,7 @@ from torch import Tensor
 from torchtts._support.threads import in_threads
 from torchtts.data.acoustics import CEPSTRA, EARLY, EARLY_LEVEL, FRAME, LATE_LEVEL, LOG_DURATION
 from torchtts.data.context import COLUMN, IDENTITIES, column_sizes, halves
-from torchtts.data.inventory import UNUSABLE
+from torchtts.data.inventory import EXCLAIMED, SAID_ALONE, UNUSABLE
 from torchtts.data.language import Language
 from torchtts.data.take import GAP, Take
 from torchtts.features.context import encode_takes
@@ -25,9 +25,10 @@ from torchtts.synthesis.methods import extra_models
 from torchtts.voice.manifest import Manifest
 
 # The files in a voice's cache. A change to how one is derived needs a new name.
-TABLES = "tables-1.safetensors"
+TABLES = "tables-2.safetensors"
 FRAMES = "frames-1.safetensors"
 
+_LONGEST_REPLY = 2  # Words.
 _CHANGE_CYCLES, _CHANGE_TAKES = 4, 200
 # The signs of trouble that count towards a unit's defects.
 _OUTLYING = 2.0  # Standard deviations of log duration.
@@ -93,7 +94,14 @@ def unit_tables(
         "order": order.int(),
         "keys": keys[order],
         "patterns": patterns[order].T.contiguous(),
+        "manner": torch.tensor([_manner(take) for take in takes]).repeat_interleave(counts).int(),
     }
+
+
+def _manner(take: Take) -> int:
+    exclaimed = EXCLAIMED if take.sentence.tone == "exclamation" else 0
+    said_alone = SAID_ALONE if len(take.sentence.words) <= _LONGEST_REPLY else 0
+    return exclaimed | said_alone
 
 
 def _edges(item: Measures, channel: float, change: float, median_f0: float) -> Tensor:

@@ -19,7 +19,7 @@ _LARGEST_SHIFT = 0.7  # About an octave.
 _LARGEST_STEP = 0.4  # That is smoothed at a join.
 _LARGEST_DRIFT = 0.3  # That one unit counts for, so that a creaky one does not move its neighbours.
 _DRIFT_REACH = 6  # Quarters of a phone on each side.
-_RISE_SLACK = SEMITONE  # By which a question may fall short of its rise.
+_SLACK = SEMITONE / 2  # By which a question's rise or an emphatic peak may miss its target.
 _STEPS_A_SEMITONE = 4  # Targets are rounded, so that no device's rounding errors move a cycle.
 
 
@@ -32,10 +32,10 @@ def pitch_shifts(
     recorded = inventory.edges[cycles.epoch, EDGE_F0].float() + math.log(inventory.median_f0)
     error = (_interpolate(targets.log_f0, cycles) - recorded).clamp(-_LARGEST_SHIFT, _LARGEST_SHIFT)
     drift = _interpolate(drift_share * _drift(inventory, selection), cycles) if drift_share else 0.0
-    shortfall = ((1 - f0_share) * error - drift - _RISE_SLACK).clamp(min=0)
-    question_rise = shortfall * cycles.of(halves(context.rise))
+    remaining = (1 - f0_share) * error - drift
+    enforced = (remaining - remaining.clamp(-_SLACK, _SLACK)) * cycles.of(halves(context.must_reach_pitch))
     asked_for = SEMITONE * cycles.of(halves(context.pitch))
-    shifts = f0_share * error + drift + question_rise + asked_for
+    shifts = f0_share * error + drift + enforced + asked_for
 
     # A voice that trails into a pause, or starts in one, goes with the speech beside it.
     is_speech = cycles.of(targets.phone > 0)
@@ -55,7 +55,7 @@ def smooth_joins(inventory: Inventory, targets: Targets, cycles: Cycles, reach: 
 
     behind = _step(inventory, cycles.previous_run_end, run_start) * nearness(cycles.since_join)
     ahead = _step(inventory, run_end, cycles.next_run_start) * nearness(cycles.until_join)
-    is_free = cycles.voiced & cycles.of((targets.phone > 0) & ~halves(targets.context.rise))
+    is_free = cycles.voiced & cycles.of((targets.phone > 0) & ~halves(targets.context.must_reach_pitch))
     return (ahead - behind) / 2 * is_free
 
 

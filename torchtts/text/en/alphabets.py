@@ -7,6 +7,7 @@ from torchtts.data.phone_set import Pronunciation
 from torchtts.errors import Error
 from torchtts.text.conventions import STORED
 from torchtts.text.en.phones import PHONE_SET, SYMBOLS, VOWELS
+from torchtts.text.en.rules.tables import word_set
 from torchtts.text.x_sampa import to_ipa
 
 _PAIRS = (
@@ -52,6 +53,20 @@ def is_respelling(text: str) -> bool:
     return bool(re.fullmatch(r"[A-Za-z][A-Za-z -]*(?:'[st])?", text)) and phones < len(parts) and not is_slip
 
 
+def is_stressed_syllables(text: str) -> bool:
+    """Whether `text` is syllables such as "shiv-AWN". "X-ray", "Wi-Fi" and "US-based" are just words."""
+    if not re.fullmatch("[A-Za-z]+(?:[-– ][A-Za-z]+)+", text):
+        return False
+    for word in text.split():
+        parts = re.split("[-–]", word)
+        stressed = [part for part in parts if part.isupper() and len(part) > 1 and re.search("[AEIOUY]", part)]
+        weak = [part for part in parts if not part.isupper()]
+        is_compound = not word_set("initialisms").isdisjoint(stressed) and any(len(part) > 4 for part in weak)
+        if stressed and weak and not is_compound:
+            return True
+    return False
+
+
 def _is_arpabet(name: str) -> bool:
     return name in SYMBOLS or name in VOWELS or name in _ALIASES
 
@@ -84,7 +99,8 @@ def _from_ipa(text: str, where: str) -> list[str]:
     text = " ".join(_SPACED.get(part, part) for part in parts) if len(parts) > 1 else text
     text = re.sub("(.)\u0329", r"ə\1", unicodedata.normalize("NFD", text.replace("ç", "h")))
     text = re.sub(r"(?<=t) (?=ʃ)|(?<=d) (?=ʒ)|(?<=[aeoɔ]) (?=[iu])", ".", text.replace("ə˞", "ɚ").replace("ɜ˞", "ɝ"))
-    names, stress = [], ""
+    names = []
+    stress = ""  # Of the next vowel.
     for symbol in _SYMBOL.findall(re.sub(r"[\s/\[\]()ːˑ:ʰʲʷˠ‿\u0300-\u036f]", "", text).replace("˞", "ɹ")):
         if symbol in "ˈ'ˌ":
             stress = "2" if symbol == "ˌ" else "1"

@@ -10,7 +10,8 @@ _TENS = "twenty thirty forty fifty sixty seventy eighty ninety".split()
 _SCALES = ((10**12, "trillion"), (10**9, "billion"), (10**6, "million"), (1000, "thousand"), (100, "hundred"))
 _ORDINALS = {"one": "first", "two": "second", "three": "third", "five": "fifth", "eight": "eighth", "nine": "ninth"}
 _ORDINALS |= {"twelve": "twelfth"}
-_LONGEST = 15
+LONGEST_NUMBER = 15  # Digits. Beyond trillions, they are said one by one,
+_LONGEST_UNGROUPED = 9  # and sooner where no commas or spaces group them.
 
 _GROUPED = (
     r"\d{1,3}(?:,\d{3}){1,8}",
@@ -35,9 +36,13 @@ def cardinal(number: int) -> str:
     if number < 20:
         return _SMALL[number]
     if number < 100:
-        return _TENS[number // 10 - 2] + (f" {_SMALL[number % 10]}" if number % 10 else "")
-    size, name = next(scale for scale in _SCALES if number >= scale[0])
-    return f"{cardinal(number // size)} {name}" + (f" {cardinal(number % size)}" if number % size else "")
+        tens, rest = divmod(number, 10)
+        spoken = _TENS[tens - 2]
+    else:
+        size, name = next(scale for scale in _SCALES if number >= scale[0])
+        count, rest = divmod(number, size)
+        spoken = f"{cardinal(count)} {name}"
+    return f"{spoken} {cardinal(rest)}" if rest else spoken
 
 
 def ordinal(number: int) -> str:
@@ -46,7 +51,9 @@ def ordinal(number: int) -> str:
 
 
 def plural(words: str) -> str:
-    return words[:-1] + "ies" if words.endswith("y") else words + ("es" if words.endswith("x") else "s")
+    if words.endswith("y"):
+        return words[:-1] + "ies"
+    return words + ("es" if words.endswith("x") else "s")
 
 
 def digits(text: str) -> str:
@@ -60,15 +67,18 @@ def pair(number: int) -> str:
 
 def year(number: int) -> str:
     """In pairs of digits, as years and house numbers are said."""
-    if number < 100 or number % 1000 < 10 <= number // 100:
+    hundreds, rest = divmod(number, 100)
+    starts_millennium = hundreds % 10 == 0 and rest < 10  # Two thousand five.
+    if not hundreds or starts_millennium:
         return cardinal(number)
-    return f"{cardinal(number // 100)} {pair(number % 100) if number % 100 else 'hundred'}"
+    return f"{cardinal(hundreds)} {pair(rest) if rest else 'hundred'}"
 
 
 def decimal(text: str) -> str:
     """A match of `DECIMAL`. Leading zeros and long strings without groups are said digit by digit."""
     bare, point, rest = plain_number(text).partition(".")
-    if len(bare) > (9 if text.startswith(bare) else _LONGEST) or (len(bare) > 1 and bare[0] == "0"):
+    longest = _LONGEST_UNGROUPED if text.startswith(bare) else LONGEST_NUMBER
+    if len(bare) > longest or (len(bare) > 1 and bare[0] == "0"):
         spoken = digits(bare)
     else:
         spoken = cardinal(int(bare)) if bare else ""
@@ -79,6 +89,8 @@ def fraction(top: int, bottom: int, *, after_whole: bool = False) -> str:
     if bottom < 2 or (bottom > 20 and bottom not in (32, 64, 100, 1000)):
         return f"{cardinal(top)} over {cardinal(bottom)}"
     name = {2: "half", 4: "quarter"}.get(bottom) or ordinal(bottom).removeprefix("one ")
+    if top == 1 and after_whole:
+        return f"an {name}" if name[0] == "e" else f"a {name}"
     if top == 1:
-        return f"{('an' if name[0] == 'e' else 'a') if after_whole else 'one'} {name}"
+        return f"one {name}"
     return f"{cardinal(top)} {'halves' if bottom == 2 else name + 's'}"

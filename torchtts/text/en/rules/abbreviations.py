@@ -4,7 +4,11 @@ from torchtts.text.en.dictionary import lookup
 from torchtts.text.en.rules.tables import STARTERS, TABLES, word_set
 from torchtts.text.rules import END, At, Match, any_of, followed, letters, preceded, rule, word_after, word_before
 
-_TITLES, _STREETS, _LABELS, _GENERAL = (TABLES[name] for name in ("titles", "streets", "labels", "abbreviations"))
+_TITLES = TABLES["titles"]
+_STREETS = TABLES["streets"]
+_LABELS = TABLES["labels"]
+_GENERAL = TABLES["abbreviations"]
+_ALWAYS_STREETS = ("Blvd", "Hwy", "Pkwy", "Rd")
 _ALWAYS_TITLES = ("Mr", "Mrs", "Ms", "Dr", "Prof", "Messrs", "Sgt", "Capt", "Cmdr")
 _TITLES_WITH_A_STOP = ("Hon", "Sen", "Gen", "Sec")
 _LABELS_WITHOUT_A_STOP = ("pp", "vol", "apt", "ext", "rm", "ste", "pg", "ch", "tel")
@@ -19,20 +23,24 @@ def _name_follows(match: Match) -> bool:
 @rule(rf"({any_of(_STREETS)}){END}\.?", At.LETTER)
 def street(match: Match) -> str | None:
     previous = word_before(match)
-    named = (previous.istitle() and previous[-1] != "." and previous.lower() not in STARTERS) or previous[:1].isdigit()
-    if match[1] in _TITLES and _name_follows(match):
-        numbered = preceded(match, r"\d\w* (\w+\.? ){0,3}") and not previous.isdigit()
-        return str(_STREETS[match[1]]) if named and numbered else None
-    return str(_STREETS[match[1]]) if named or match[1] in ("Blvd", "Hwy", "Pkwy", "Rd") else None
+    is_name = previous.istitle() and not previous.endswith(".") and previous.lower() not in STARTERS
+    is_named = is_name or previous[:1].isdigit()
+    if match[1] in _TITLES and _name_follows(match):  # "Dr" and "St" are titles, except in an address.
+        has_house_number = preceded(match, r"\d\w* (\w+\.? ){0,3}") and not previous.isdigit()
+        is_street = is_named and has_house_number
+    else:
+        is_street = is_named or match[1] in _ALWAYS_STREETS
+    return _STREETS[match[1]] if is_street else None
 
 
 @rule(rf"(?i:({any_of(_TITLES)})){END}(\.?)", At.LETTER, leads_on=True)
 def title(match: Match) -> str | None:
     name = match[1].title()
+    has_stop = bool(match[2])
     if match[1] == name:
-        is_title = name in _ALWAYS_TITLES or (_name_follows(match) and (match[2] or name not in _TITLES_WITH_A_STOP))
+        is_title = name in _ALWAYS_TITLES or (_name_follows(match) and (has_stop or name not in _TITLES_WITH_A_STOP))
     else:
-        is_title = name in ("Mr", "Mrs") or (name in (*_ALWAYS_TITLES, "St") and match[2] and _name_follows(match))
+        is_title = name in ("Mr", "Mrs") or (name in (*_ALWAYS_TITLES, "St") and has_stop and _name_follows(match))
     return _TITLES.get(name) if is_title else None
 
 
@@ -41,7 +49,8 @@ def label(match: Match) -> str | None:
     name = match[1].lower()
     is_stopped = not match[2].isspace() or name in _LABELS_WITHOUT_A_STOP or match[1] == "Fig"
     takes_numeral = followed(match, r"[#+(]?\d") or name in ("vol", "ch", "chap", "pt") or match[1] == "Art"
-    if not (is_stopped and takes_numeral) or (len(name) == 1 and match[1].isupper()) or _ends_a_sentence(match):
+    is_initial = len(name) == 1 and match[1].isupper()
+    if not is_stopped or not takes_numeral or is_initial or _ends_a_sentence(match):
         return None
     return _LABELS.get(name)
 
@@ -60,6 +69,17 @@ def _ends_a_sentence(match: Match) -> bool:
 @rule(rf"(?i:({any_of(_GENERAL)}))(?:(?<=\.)|{END}(?!/\d)\.?(?![a-z]))", At.ANY)
 def abbreviation(match: Match) -> str | None:
     return _GENERAL.get(match[1].lower())
+
+
+@rule(rf"(?i:(in|ex)cl){END}\.?", At.LETTER)
+def inclusion(match: Match) -> str:
+    """As in "$5 incl. tax" and "$5, tax incl."."""
+    return match[1].lower() + ("cluding" if has_object(match) else "cluded")
+
+
+def has_object(match: Match) -> bool:
+    starts_sentence = word_after(match).istitle() and word_after(match).lower() in STARTERS
+    return followed(match, r" ?[\w$£€]") and not starts_sentence
 
 
 @rule(r"(?<=[a-z] )v\.?(?= [A-Z])|[wW]/(?=\s|[a-z]{2})", At.LETTER)
@@ -82,4 +102,4 @@ def initial(match: Match) -> str | None:
     return None if ends_sentence or is_pronoun or is_labelled else match[1]
 
 
-RULES = (street, title, label, abbreviation, shorthand, dotted_letters, initial)
+RULES = (street, title, label, abbreviation, inclusion, shorthand, dotted_letters, initial)

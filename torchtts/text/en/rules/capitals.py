@@ -5,7 +5,7 @@ import re
 from torchtts.data.phone_set import is_vowel
 from torchtts.text.en.dictionary import lookup
 from torchtts.text.en.rules.nouns import is_common_word
-from torchtts.text.en.rules.tables import SMALL_WORDS, word_set
+from torchtts.text.en.rules.tables import EVERYDAY_WORDS, word_set
 from torchtts.text.en.rules.words import LATIN, LONGEST_WORD, fold, is_spelled
 from torchtts.text.rules import (
     END,
@@ -26,8 +26,9 @@ _AS_A_WORD = {
     "AM": r"\b(?:I|[Ww]ho|[Ww]here) <>|(?<![\d ])(?:^| )<> I\b",
     "IT": r"\b(?:do|did|love|get|got|made|is|was|[Tt]hat's) <>[!.?]",
     "US": r"\b(?:of|with|for|about|tell|join|help|at) <>(?:!|, not\b)",
-    "WHO": r"(?<![Tt]he )<> (?:is|are|did|was|do|cares)\b.*\?",
+    "WHO": r"(?<![Tt]he )<> (?:is|are|did|was|do|cares)\b.*\?|(?:^|[.!?,] )\W?<>(?: [a-z][^.!]*)?\?",
 }
+_LONGEST_QUESTION = 120  # Characters in which to look for its mark.
 
 
 def is_shouted(match: Match) -> bool:
@@ -36,19 +37,21 @@ def is_shouted(match: Match) -> bool:
     return any(lookup(word.lower()) and ("'" in word or not is_spelled(word)) for word in neighbours)
 
 
-def is_stressed(match: Match) -> bool:
-    """Whether the capitals of a word that is not spelled are there for emphasis."""
-    word = match[0].lower()
-    is_everyday = word in SMALL_WORDS or word in word_set("short_words") or word in word_set("stressed")
-    run = re.split("[a-z.!?]", before(match))[-1] + " " + re.split("[a-z.!?]", after(match))[0]
-    return len(re.findall(r"[A-Z']{2,}", run)) < _LONGEST_EMPHASIS and (is_everyday or is_common_word(word))
+def is_stressed(word: str, match: Match) -> bool:
+    """Whether the capitals of a `word` that is not spelled are there for emphasis. Those of a name are not."""
+    capitals_before = re.split("[a-z.!?]", before(match))[-1]
+    capitals_after = re.split("[a-z.!?]", after(match))[0]
+    if len(re.findall(r"[A-Z']{2,}", f"{capitals_before} {capitals_after}")) >= _LONGEST_EMPHASIS:
+        return False
+    stems = {word, *(word.removesuffix(ending) for ending in ("s", "ed", "d", "ing", "ly"))}
+    has_plural = bool(lookup(word) and lookup(word + "s"))
+    return word in EVERYDAY_WORDS or has_plural or any(is_common_word(stem) for stem in stems if len(stem) > 2)
 
 
 def _is_a_verb(word: str) -> bool:
     """As "arm" and "lay" are. Few initialisms take both endings."""
-    return all(lookup(word + ending) or lookup(word + word[-1] + ending) for ending in ("s", "ing")) and bool(
-        lookup(word)
-    )
+    takes_endings = all(lookup(word + ending) or lookup(word + word[-1] + ending) for ending in ("s", "ing"))
+    return takes_endings and bool(lookup(word))
 
 
 def _is_known_as_letters(capitals: str) -> bool:
@@ -65,7 +68,7 @@ def _is_a_word_here(match: Match) -> bool:
     if is_shouted(match):
         could_be_said = re.search("[AEIOUY]", written) and (len(written) > 3 or not _is_known_as_letters(written))
         return written in word_set("also_words") or bool(could_be_said and written not in word_set("initialisms"))
-    return written in _AS_A_WORD and bool(re.search(_AS_A_WORD[written], f"{before(match)}<>{after(match)}"))
+    return written in _AS_A_WORD and bool(re.search(_AS_A_WORD[written], f"{before(match)}<>{after(match, _LONGEST_QUESTION)}"))
 
 
 @rule(rf"[A-Z]{{1,3}}(?:&[A-Z]{{1,2}})(s?){END}", At.LETTER)

@@ -30,19 +30,30 @@ def read_telephone(text: str) -> str:
 @rule(rf"\(?\d{{2,12}}\)?(?:[-. ]\d{{2,8}}){{0,5}}{END}(?![.,:]\d)", At.NUMBER)
 def called_number(match: Match) -> str | None:
     """Digits after "call", or after "order number" and the like."""
-    count, is_count = sum(map(str.isdigit, match[0])), is_plural_noun(word_after(match)) and match[0].isdigit()
-    if count < 3 or not preceded(match, r"[a-zA-Z.:#] ?", 2) or re.fullmatch(r"\d+\.\d+|\(\d+\)?", match[0]):
+    length = sum(map(str.isdigit, match[0]))
+    is_plain_number = length < 3 or re.fullmatch(r"\d+\.\d+|\(\d+\)?", match[0])
+    if is_plain_number or not preceded(match, r"[a-zA-Z.:#] ?", 2):
         return None
-    if preceded(match, _CALLING) and not (is_count and count < 6):
+    is_count = match[0].isdigit() and is_plural_noun(word_after(match))
+    if preceded(match, _CALLING) and not (is_count and length < 6):
         return read_telephone(match[0])
-    is_year = (
-        re.fullmatch(r"(?:19|20)\d\d", match[0])
-        and preceded(match, r"(?:ends|ending) in ")
-        and not preceded(match, r"(?:card|account|number)\b.*")
-    )
-    is_named = preceded(match, _IDENTIFIER) and not is_year
-    is_named = is_named or (count > 4 and not is_count and preceded(match, _LONG_IDENTIFIER))
-    return " , ".join(map(digits, re.findall(r"\d+", match[0]))) if is_named else None
+    is_identifier = preceded(match, _IDENTIFIER) and not _is_closing_year(match)
+    is_long_identifier = length > 4 and not is_count and preceded(match, _LONG_IDENTIFIER)
+    if not (is_identifier or is_long_identifier):
+        return None
+    return " , ".join(map(digits, re.findall(r"\d+", match[0])))
+
+
+def _is_closing_year(match: Match) -> bool:
+    """As in "the lease ends in 2030", and not "the card ending in 2030"."""
+    is_year = bool(re.fullmatch(r"(?:19|20)\d\d", match[0])) and preceded(match, r"(?:ends|ending) in ")
+    return is_year and not preceded(match, r"(?:card|account|number)\b.*")
+
+
+@rule(rf"(\d\d?)[Ww]-?([1-9]\d0?){END}(?![.,]\d| ?[Ww]\b)", At.DIGIT)
+def oil_grade(match: Match) -> str:
+    """As in 5W-30."""
+    return f"{decimal(match[1])} W {decimal(match[2])}"
 
 
 @rule(rf"[1-9]?\d(?:-[1-9]?\d){{2,4}}{END}(?!-\d)", At.DIGIT)
@@ -97,17 +108,18 @@ def house_or_room(match: Match) -> str | None:
 @rule(rf"([vV]\.?(?=\d))?(\d{{1,4}}(?:\.(?:\d{{1,8}}|x{END})){{0,5}})(?!\d|\.\d|,\d\d?\b)", At.DIGIT | At.LETTER)
 def version(match: Match) -> str | None:
     parts = match[2].split(".")
-    is_named = (match[1] and (match[1][0] == "v" or len(parts) > 1)) or word_before(match).lower() in word_set(
-        "versioned"
-    )
+    previous = word_before(match).lower()
+    has_prefix = bool(match[1]) and (match[1][0] == "v" or len(parts) > 1)
+    is_named = has_prefix or previous in word_set("versioned")
     if len(parts) < 3 and not (is_named and (match[1] or len(parts) == 2)):
         return None
-    if len(parts) == 4 and all(part.isdigit() and int(part) < 256 for part in parts) and not is_named:
+    is_ip_address = len(parts) == 4 and all(part.isdigit() and int(part) < 256 for part in parts)
+    if is_ip_address and not is_named:
         return " dot ".join(map(digits, parts))
     if not is_named and re.fullmatch(r"[1-9]\d{0,2}(?:\.\d{3})+", match[2]):  # Thousands, as Germans group them.
         return None
-    prefix = "version" if match[1] and word_before(match).lower() != "version" else ""
-    return f"{prefix} {' point '.join('X' if part == 'x' else decimal(part) for part in parts)}"
+    spoken = " point ".join("X" if part == "x" else decimal(part) for part in parts)
+    return f"version {spoken}" if match[1] and previous != "version" else spoken
 
 
 @rule(r"(?:\d:)?\d{1,4}(?:\.\d{1,8}){1,4}-\d{1,3}(?:\.\d{1,3})?(?![\d%]|[.-]\d)", At.DIGIT)
@@ -137,7 +149,8 @@ def serial(match: Match) -> str:
 
 
 @rule(
-    rf"0x[\da-fA-F]{{1,32}}{END}|(?=(?:[A-Za-z]*+\d++[A-Za-z]++){{2}}|(?:\d*+[A-Za-z]++\d++){{2}})[A-Za-z\d]{{6,64}}{END}",
+    rf"0x[\da-fA-F]{{1,32}}{END}"
+    rf"|(?=(?:[A-Za-z]*+\d++[A-Za-z]++){{2}}|(?:\d*+[A-Za-z]++\d++){{2}})[A-Za-z\d]{{6,64}}{END}",
     At.DIGIT | At.LETTER,
 )
 def hash_or_key(match: Match) -> str | None:
@@ -147,7 +160,7 @@ def hash_or_key(match: Match) -> str | None:
 
 @rule(rf"(480|576|720|1080|1440|2160)([pi]){END}", At.DIGIT)
 def resolution(match: Match) -> str:
-    return f"{year(int(match[1])) if match[1] != '1080' else 'ten eighty'} {match[2].upper()}"
+    return f"{year(int(match[1]))} {match[2].upper()}"
 
 
 RULES = (

@@ -48,8 +48,8 @@ _RANGE_ENDS = (
     (r"\b[12]\d{3}", r"(?i:present|now|today)\b"),
     (r"\d ?(?P<unit>[a-zA-Z]{1,4})", r"[\d.]+ ?{unit}\b"),
 )
-
-
+_DATE_CUES = ("on", "until", "since", "due", "dated", "thru", "starting", "effective")
+_WEAK_DATE_CUES = ("by", "for", "before", "after")
 _EVENTS = "arrive|start|end|begin|open|close|ship|leave|return|launch|deadline|date|eod|till|through"
 
 
@@ -62,7 +62,9 @@ def month_name(written: str) -> str:
 
 
 def read_year(written: str | None) -> str:
-    return (pair if len(written) == 2 else year)(int(written)) if written else ""
+    if not written:
+        return ""
+    return pair(int(written)) if len(written) == 2 else year(int(written))
 
 
 def read_date(month: int, day: int, written_year: str | None, *, day_first: bool = False) -> str | None:
@@ -89,7 +91,8 @@ def date_with_the_year_first(match: Match) -> str | None:
 
 @rule(rf"(\d\d?)([-/.])(\d\d?)\2([12]\d{{3}}|\d\d){NO_MORE}(?!-\d+(?![\d/]))", At.DIGIT)
 def date_in_figures(match: Match) -> str | None:
-    first, second = int(match[1]), int(match[3])
+    first = int(match[1])
+    second = int(match[3])
     is_cued = word_before(match).lower() in ("on", "dated", "due") or (match[2] == "-" and match[1][0] == "0")
     if len(match[4]) == 2 and match[2] != "/" and not is_cued:
         return None
@@ -98,14 +101,22 @@ def date_in_figures(match: Match) -> str | None:
 
 @rule(rf"(\d\d?)/(\d\d?|(?<=0\d/)[12]\d{{3}}){NO_MORE}", At.DIGIT)
 def date_in_two_figures(match: Match) -> str | None:
-    month, second = int(match[1]), int(match[2])
+    month = int(match[1])
+    second = int(match[2])
     if 1 <= month <= 12 and (len(match[2]) == 4 or preceded(match, r"(?i:\bexp(?:ires|iry|\.)?:?) ")):
         return f"{MONTHS[month - 1]} {read_year(match[2])}"
-    is_cued = word_before(match).lower() in ("on", "until", "since", "due", "dated", "thru", "starting", "effective")
-    is_cued |= word_before(match).lower() in ("by", "for", "before", "after") and second > 10 and second not in (16, 20)
-    is_cued |= second > 10 and preceded(match, rf"(?i:\b(?:{_EVENTS})(?:s|d|ed)?):? ")
-    is_cued |= "0" in (match[1][0], match[2][0]) or preceded(match, rf"\b{_WEEKDAY}\.?,? \(?")
-    return read_date(month, second, "") if is_cued and not followed(match, " of") else None
+    return read_date(month, second, "") if _is_month_and_day(match) and not followed(match, " of") else None
+
+
+def _is_month_and_day(match: Match) -> bool:
+    """Against a fraction. A weak cue counts only where the second number would be an odd denominator."""
+    previous = word_before(match).lower()
+    day = int(match[2])
+    has_leading_zero = "0" in (match[1][0], match[2][0])
+    if has_leading_zero or previous in _DATE_CUES or preceded(match, rf"\b{_WEEKDAY}\.?,? \(?"):
+        return True
+    follows_event = preceded(match, rf"(?i:\b(?:{_EVENTS})(?:s|d|ed)?):? ")
+    return day > 10 and (follows_event or (previous in _WEAK_DATE_CUES and day not in (16, 20)))
 
 
 @rule(rf"({_NAME})([-/.])(\d\d?)\2([12]\d{{3}}|\d\d){NO_MORE}", At.LETTER)
@@ -145,19 +156,17 @@ def range_dash(match: Match) -> str | None:
 @rule(rf"({_SHORT}){END}(\.?)", At.LETTER)
 def short_month(match: Match) -> str | None:
     """Jan and Mar may be names."""
-    is_cued = followed(match, rf",?\s+'?\d| ?{DASH} ?(?:\d|{_NAME})") or preceded(
-        match, rf"{_NAME}\.? ?{DASH} ?|\b(?:in|since|until|mid-) ?"
-    )
+    is_cued = followed(match, rf",?\s+'?\d| ?{DASH} ?(?:\d|{_NAME})")
+    is_cued |= preceded(match, rf"{_NAME}\.? ?{DASH} ?|\b(?:in|since|until|mid-) ?")
     return month_name(match[1]) if is_cued or match[1] not in ("Jan", "Mar", "Jun") else None
 
 
 @rule(rf"({any_of(_WEEKDAYS)}){END}(\.?)", At.LETTER)
 def weekday(match: Match) -> str | None:
     """Some are ordinary words too."""
-    is_cued = followed(
-        match, rf"[,:]?\s+(?:\d|{_NAME}|morning|afternoon|evening|night)|\W{{1,3}}(?:and |to )?{_WEEKDAY}\b"
-    )
-    is_cued |= bool(preceded(match, rf"\b{_WEEKDAY}\W{{1,3}}(?:and |to )?|\b(?:on|next|last|every|until|[Cc]losed) "))
+    link = r"\W{1,3}(?:and |to )?"
+    is_cued = followed(match, rf"[,:]?\s+(?:\d|{_NAME}|morning|afternoon|evening|night)|{link}{_WEEKDAY}\b")
+    is_cued |= preceded(match, rf"\b{_WEEKDAY}{link}|\b(?:on|next|last|every|until|[Cc]losed) ")
     return str(_WEEKDAYS[match[1]]) if is_cued or match[1] not in ("Sat", "Sun", "Wed", "Mon") else None
 
 

@@ -15,9 +15,8 @@ def read_power(exponent: str) -> str:
     size = exponent.lstrip("-−+")
     if exponent in ("2", "3"):
         return "squared" if exponent == "2" else "cubed"
-    if not size.isdecimal():
-        return f"to the {'minus' * (size != exponent)} {' '.join(size.upper())}"
-    return f"to the {'minus' * (exponent[0] in '-−')} {ordinal(int(size))}"
+    spoken = ordinal(int(size)) if size.isdecimal() else " ".join(size.upper())
+    return f"to the minus {spoken}" if exponent.startswith(("-", "−")) else f"to the {spoken}"
 
 
 @rule(r"[⁺⁻]?(?:[⁰¹²³⁴-⁹]{1,9}|ⁿ)(?![⁺⁻])", At.ANY)
@@ -53,10 +52,10 @@ def heart(match: Match) -> str | None:
 
 @rule(r"(?<![-=<>])(?:[<>]=?|[≤≥])(?![<>])", At.SYMBOL)
 def comparison(match: Match) -> str | None:
-    name, has_left = _COMPARISONS[match[0]], preceded(match, _TERM_BEFORE, 4)
+    name = _COMPARISONS[match[0]]
     if match[0] == ">" and preceded(match, r"</?[A-Za-z]\w*", 20):  # The end of a tag.
         return None
-    if followed(match, _TERM_AFTER) and has_left:
+    if preceded(match, _TERM_BEFORE, 4) and followed(match, _TERM_AFTER):
         return f"is {name}"
     if followed(match, r"\s?[-−]?[$£€]?\.?\d") or match[0] not in "<>":
         return name

@@ -37,21 +37,40 @@ def money_with_the_sign_last(match: Match) -> str:
 
 def _read_money(match: Match) -> str:
     groups = match.groupdict()
-    names, many = _CURRENCIES[groups.get("code") or match["currency"]], not describes_noun(match)
-    sign, scale = read_sign(match["sign"] or groups.get("inner")), _scale(match["scale"])
-    amounts = [amount for amount in (match["amount"], match["upper"]) if amount]
-    if match["currency"] in ("€", "EUR") and not scale:  # Where euros are spent, €1.500 is fifteen hundred.
-        amounts = [amount.replace(".", ",") if re.fullmatch(r"\d+\.\d00", amount) else amount for amount in amounts]
-    if len(amounts) == 2 and not any(_cents(amount) for amount in amounts) or scale or groups.get("upper_scale"):
-        scales = (scale, _scale(groups.get("upper_scale"))) if "code" in groups else ("", scale)[-len(amounts) :]
-        ends = [f"{decimal(re.sub(r'[.]00$', '', end))} {size}" for end, size in zip(amounts, scales, strict=False)]
-        name = unit_name(names[0], many=many)
-        spoken = f" {range_link(match)} ".join(ends) + ("" if word_after(match).lower() == name else f" {name}")
-    elif word_after(match).lower() == unit_name(names[0], many=True):
-        spoken = f" {range_link(match)} ".join(map(decimal, amounts))
+    names = _CURRENCIES[groups.get("code") or match["currency"]]
+    many = not describes_noun(match)
+    amounts = _amounts(match)
+    link = f" {range_link(match)} "
+    following = word_after(match).lower()
+    is_whole_range = len(amounts) == 2 and not any(map(_cents, amounts))
+    if is_whole_range or match["scale"] or groups.get("upper_scale"):  # The currency is said once, at the end.
+        spoken = link.join(map(_scaled, amounts, _scales(match)))
+        if following != unit_name(names[0], many=many):
+            spoken += f" {unit_name(names[0], many=many)}"
+    elif following == unit_name(names[0], many=True):  # As in "$5 dollars".
+        spoken = link.join(map(decimal, amounts))
     else:
-        spoken = f" {range_link(match)} ".join(_sum(amount, names, many) for amount in amounts)
-    return f"{sign} {spoken} {read_rate(match)}"
+        spoken = link.join(_sum(amount, names, many) for amount in amounts)
+    return f"{read_sign(match['sign'] or groups.get('inner'))} {spoken} {read_rate(match)}"
+
+
+def _amounts(match: Match) -> list[str]:
+    """One, or the two ends of a range."""
+    amounts = [amount for amount in (match["amount"], match["upper"]) if amount]
+    if match["currency"] in ("€", "EUR") and not match["scale"]:  # Where euros are spent, €1.500 is fifteen hundred.
+        return [amount.replace(".", ",") if re.fullmatch(r"\d+\.\d00", amount) else amount for amount in amounts]
+    return amounts
+
+
+def _scales(match: Match) -> list[str]:
+    """The word, such as "million", that follows each of the amounts."""
+    if "upper_scale" in match.re.groupindex:
+        return [_scale(match["scale"]), _scale(match["upper_scale"])]
+    return ["", _scale(match["scale"])] if match["upper"] else [_scale(match["scale"])]
+
+
+def _scaled(amount: str, scale: str) -> str:
+    return f"{decimal(amount.removesuffix('.00'))} {scale}"
 
 
 def _scale(written: str | None) -> str:
@@ -70,8 +89,10 @@ def _sum(amount: str, names: list[str], many: bool) -> str:
     cents = _cents(amount)
     if len(rest) not in (0, 2) or (cents and len(names) == 1):
         return f"{decimal(amount)} {unit_name(names[0], many=many)}"
-    count = decimal(f"{int(whole or 0):,}")
-    parts = [f"{count} {unit_name(names[0], many=many and whole != '1')}"] if whole.strip("0") or not cents else []
+    count = int(whole or 0)
+    parts = []
+    if count or not cents:
+        parts.append(f"{decimal(f'{count:,}')} {unit_name(names[0], many=many and whole != '1')}")
     if cents:
         parts.append(f"{cardinal(cents)} {unit_name(names[1], many=many and cents != 1)}")
     return " and ".join(parts)

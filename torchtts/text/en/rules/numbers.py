@@ -6,6 +6,7 @@ import unicodedata
 from torchtts.text.en.numerals import (
     DECIMAL,
     INTEGER,
+    LONGEST_NUMBER,
     cardinal,
     decimal,
     digits,
@@ -36,15 +37,17 @@ SIGN = r"(?<![\w)%])(?:[-−–+±]|~|\+/-)"
 _VULGAR = "[¼-¾⅐-⅞]"
 FRACTION = rf"(?:\d{{1,3}}[/⁄]\d{{1,4}}(?![\d/])|{_VULGAR})"
 AMOUNT = rf"(?:\d{{1,3}}(?:[ -]|(?={_VULGAR})){FRACTION}|{FRACTION}|{DECIMAL})"
+_SIGNS = {"+": "plus", "±": "plus or minus", "+/-": "plus or minus", "~": "about"}
 _NTH = "(?i:st|nd|rd|th)"
 _YEAR_CUES = word_set("year_cues")
 _WEAK_YEAR_CUES = ("of", "by", "around", "from", "between")  # A count may follow them as well.
 _SCORING = rf"(?i)\b{any_of(word_set('scoring'))}\b"
+_EARLIEST_LIKELY_YEAR = 1300
 _SCALES_OF_MARKS = ("5", "10", "20", "100")
 
 
 def read_sign(sign: str | None) -> str:
-    return {None: "", "+": "plus", "±": "plus or minus", "+/-": "plus or minus", "~": "about"}.get(sign, "minus")
+    return _SIGNS.get(sign, "minus") if sign else ""
 
 
 def read_amount(text: str) -> str:
@@ -65,7 +68,7 @@ def long_digits(match: Match) -> str:
 @rule(rf"({INTEGER}){_NTH}(s?){END}", At.DIGIT)
 def ordinal_number(match: Match) -> str | None:
     bare = plain_number(match[1])
-    return ordinal(int(bare)) + match[2] if len(bare) < 16 else None
+    return ordinal(int(bare)) + match[2] if len(bare) <= LONGEST_NUMBER else None
 
 
 @rule(rf"({FRACTION}){_NTH}[sS]?{END}", At.DIGIT)
@@ -78,12 +81,14 @@ def plural_number(match: Match) -> str:
     if match[2]:
         return cardinal(int(match[1])).removesuffix("e") + "ers"
     count = int(plain_number(match[1]))
-    return plural(year(count)).removeprefix("one " if count in (100, 1000) else "")
+    spoken = plural(year(count))
+    return spoken.removeprefix("one ") if count in (100, 1000) else spoken
 
 
 @rule(rf"({DECIMAL})[eE]([-+]?)(\d{{1,3}}){END}", At.DIGIT)
 def scientific(match: Match) -> str:
-    return f"{decimal(match[1])} times ten to the {'minus' * (match[2] == '-')} {ordinal(int(match[3]))}"
+    sign = "minus" if match[2] == "-" else ""
+    return f"{decimal(match[1])} times ten to the {sign} {ordinal(int(match[3]))}"
 
 
 @rule(rf"({DECIMAL})(?:[x×]{END}|(?:\s?[xX×]\s?)(?=\d))", At.NUMBER)
@@ -92,7 +97,8 @@ def times_or_by(match: Match) -> str:
     if followed(match, r" ?[-+=] ?\w") and match[0][-1] == "x":  # Algebra.
         return f"{decimal(match[1])} X"
     is_pixels = match[1].isdigit() and len(match[1]) == 4
-    return f"{year(int(match[1])) if is_pixels else decimal(match[1])} {'times' if is_product else 'by'}"
+    spoken = year(int(match[1])) if is_pixels else decimal(match[1])
+    return f"{spoken} times" if is_product else f"{spoken} by"
 
 
 @rule(rf"(\d{{1,3}}(?:\.\d\d?)?):({DECIMAL})(?::(\d{{1,3}}))?{END}", At.DIGIT)
@@ -103,7 +109,8 @@ def ratio(match: Match) -> str:
 @rule(rf"(\d{{1,4}}(?:\.\d\d?)?) ?/ ?([1-9]\d{{0,3}})(?:\.0)?{END}(?![/.]\d| ?=)", At.DIGIT)
 def score(match: Match) -> str | None:
     """Against a fraction, it takes a cue, a decimal, or a scale such as ten with no noun to be a fraction of."""
-    top, bottom = float(match[1]), int(match[2])
+    top = float(match[1])
+    bottom = int(match[2])
     is_part = followed(match, r" (?:of|cups?|inch|inches|miles?|teaspoons?|tablespoons?|pounds?|full)\b")
     is_cued = re.search(_SCORING, before(match, 30) + " " + after(match, 20)) and (bottom > 4 or top > 1)
     is_mark = match[2] in _SCALES_OF_MARKS and ("." in match[1] or top == bottom or (bottom in (10, 100) and top > 1))
@@ -117,10 +124,12 @@ def number_range(match: Match) -> str | None:
     """A dash with spaces may be a pause or a minus, so the numbers must rise, or be a game's score."""
     if re.fullmatch(AMOUNT, match[0].lstrip("-−–+±~")):
         return None
-    if match["spaced"] and not (_rises(match[2], match[4]) or preceded(match, r"\b(?:won|lost|drew|beat|score)\b.*")):
-        return None
-    if match["spaced"] and (match["spaced"][-1] != " " or word_before(match).lower() in word_set("counted")):
-        return None
+    if match["spaced"]:
+        is_score = preceded(match, r"\b(?:won|lost|drew|beat|score)\b.*")
+        is_minus_sign = not match["spaced"].endswith(" ")
+        follows_label = word_before(match).lower() in word_set("counted")  # Part 1 - 3 ways to start
+        if is_minus_sign or follows_label or not (is_score or _rises(match[2], match[4])):
+            return None
     return f"{read_sign(match[1])} {read_amount(match[2])} {range_link(match)} {read_amount(match[4])}"
 
 
@@ -136,7 +145,7 @@ def bare_year(match: Match) -> str | None:
     is_cued = previous in _YEAR_CUES
     if (is_cued and previous not in _WEAK_YEAR_CUES) or previous == "the" or preceded(match, r"\d ?[x×] ?", 4):
         return year(int(match[1]))
-    is_count = is_plural_noun(word_after(match).lower()) or (int(match[1]) < 1300 and not is_cued)
+    is_count = is_plural_noun(word_after(match).lower()) or (int(match[1]) < _EARLIEST_LIKELY_YEAR and not is_cued)
     return None if is_count else year(int(match[1]))
 
 

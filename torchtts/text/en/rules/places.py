@@ -2,7 +2,8 @@
 
 import re
 
-from torchtts.text.en.numerals import DECIMAL, decimal, digits
+from torchtts.text.en.numerals import DECIMAL, digits
+from torchtts.text.en.rules.nouns import counted
 from torchtts.text.en.rules.tables import TABLES, word_set
 from torchtts.text.rules import END, At, Match, after, any_of, before, preceded, rule
 
@@ -43,8 +44,7 @@ def long_postcode(match: Match) -> str:
 @rule(rf"""(\d{{1,3}})°\s?({DECIMAL})['′](?:\s?({DECIMAL})(?:["″]|''))?(?:\s?([NSEW]){END})?""", At.DIGIT)
 def coordinate(match: Match) -> str:
     parts = zip(match.groups(), ("degree", "minute", "second"), strict=False)
-    counts = [(count.lstrip("0") or "0", unit) for count, unit in parts if count]
-    spoken = " ".join(f"{decimal(count)} {unit}{'s' * (count != '1')}" for count, unit in counts)
+    spoken = " ".join(counted(count.lstrip("0") or "0", unit) for count, unit in parts if count)
     return f"{spoken} {POINTS.get(match[4], '')}"
 
 

@@ -3,7 +3,14 @@
 import re
 
 from torchtts.text.en.numerals import DECIMAL, cardinal, decimal
-from torchtts.text.en.rules.nouns import describes_noun, is_measured_thing, is_plural_noun, range_link, unit_name
+from torchtts.text.en.rules.nouns import (
+    counted,
+    describes_noun,
+    is_measured_thing,
+    is_plural_noun,
+    range_link,
+    unit_name,
+)
 from torchtts.text.en.rules.numbers import AMOUNT, FRACTION, SIGN, read_amount, read_sign
 from torchtts.text.en.rules.tables import TABLES, word_set
 from torchtts.text.rules import (
@@ -36,6 +43,7 @@ _PER_ONE = rf"/(?:\d{{1,4}} ?)?(?:{_DIVISOR}|[a-z]{{3,12}})| ?/ ?{_DIVISOR}| per
 PER = rf"(?P<per>(?:(?:{_PER_ONE})(?:[²³]|(?<=m)[23]|\^[23])?{END}){{0,2}})"
 _LONGEST_QUOTE = 400  # Characters in which to look for an opening quotation mark.
 _MARKS = {'"': '"', "''": '"', "″": '"', "'": "'", "′": "'"}
+_MARK_UNITS = {'"': "inch/inches", "'": "foot/feet"}
 _LENGTHS = ("m", "cm", "mm", "km", "ft", "in", "mi", "yd")
 
 
@@ -71,12 +79,13 @@ def duration(match: Match) -> str | None:
     if "".join(unit for _, unit in counts) not in "dhms":
         return None
     names = {"d": "day", "h": "hour", "m": "minute", "s": "second"}
-    return " ".join(f"{cardinal(int(n))} {unit_name(names[unit], many=int(n) != 1)}" for n, unit in counts)
+    return " ".join(counted(str(int(count)), names[unit]) for count, unit in counts)
 
 
 @rule(rf"({DECIMAL})(?:{DASH}({DECIMAL}))?(k|K|M|m|mn|[bt]n|B(?= [a-z])| [bm]l?n){END}{PER}", At.NUMBER)
 def thousands_or_millions(match: Match) -> str | None:
-    scale, following = match[3].strip(), word_after(match).lower()
+    scale = match[3].strip()
+    following = word_after(match).lower()
     counts_things = is_plural_noun(following) and not is_measured_thing(following)
     if scale == "m" and not (counts_things or preceded(match, r"(?:population|audience|worth|sold) (?:\w+ )?")):
         return None
@@ -84,8 +93,9 @@ def thousands_or_millions(match: Match) -> str | None:
         is_name = match[1] in "48" or word_before(match).lower() in ("a", "an", "the", "my", "first")
         if following.removesuffix("s") in word_set("named_by_k") or (is_name and not counts_things):
             return f"{decimal(match[1])} K"
-    if scale in "BM" and (word_before(match).lower().rstrip(".") in word_set("numbered") or match[0] == "3M"):
-        return None if not counts_things else f"{decimal(match[1])} {SCALES[scale.lower()]}"
+    may_be_name = scale in "BM" and (_follows_a_label(match) or match[0] == "3M")
+    if may_be_name and not counts_things:
+        return None
     spoken = f" {range_link(match)} ".join(decimal(end) for end in (match[1], match[2]) if end)
     return f"{spoken} {SCALES[scale.lower()]} {read_rate(match)}"
 
@@ -98,9 +108,10 @@ def thousands_or_millions(match: Match) -> str | None:
     At.NUMBER,
 )
 def measure(match: Match) -> str | None:
-    entry, amount = _unit(match), match["upper"] or match["amount"]
+    entry = _unit(match)
     if entry is None:
         return None
+    amount = match["upper"] or match["amount"]
     is_part = bool(re.fullmatch(FRACTION, amount)) and match["unit"] != "%" and " over " not in read_amount(amount)
     is_adjective = match["gap"] == "-" or describes_noun(match)
     name = unit_name(entry, many=not (is_part or amount == "1" or is_adjective))
@@ -122,19 +133,27 @@ def _unit(match: Match) -> str | None:
     unit = _MARKS.get(match["unit"], match["unit"])
     if match["unit"] in _MARKS and (match["gap"] or _closes_a_quotation(match) or followed(match, r"[^\Wx]")):
         return None
-    if len(unit) == 1 and unit.isalpha() and word_before(match).lower().rstrip(".") in word_set("numbered"):
+    if len(unit) == 1 and unit.isalpha() and _follows_a_label(match):
         return None
     for sense in _BY_CONTEXT.get(unit, ()):
         if re.search(sense["cue"], f"{before(match)}<{match[0]}>{after(match, 30)}", re.IGNORECASE):
             return str(sense["name"])
-    return None if _is_another_word(match) else {'"': "inch/inches", "'": "foot/feet"}.get(unit) or UNITS.get(unit)
+    return None if _is_another_word(match) else _MARK_UNITS.get(unit) or UNITS.get(unit)
+
+
+def _follows_a_label(match: Match) -> bool:
+    """As in "gate 12B", where the letter is part of a name."""
+    return word_before(match).lower().rstrip(".") in word_set("numbered")
 
 
 def _closes_a_quotation(match: Match) -> bool:
     mark = match["unit"][0]
-    marks = re.findall(rf"((?<![\w.,!?]){mark}(?=\S))|(?<![\d¼-¾]){mark}(?!\w)", before(match, _LONGEST_QUOTE) + "0")
-    is_open = bool(marks and marks[-1])
-    return mark in "\"'" and is_open and not re.match(rf"[^{mark}]*[^\s\d]{mark}(?!\w)", after(match, _LONGEST_QUOTE))
+    opening = rf"(?<![\w.,!?]){mark}(?=\S)"
+    closing = rf"(?<![\d¼-¾]){mark}(?!\w)"
+    earlier = re.findall(f"({opening})|{closing}", before(match, _LONGEST_QUOTE) + "0")
+    is_open = bool(earlier and earlier[-1])
+    closes_later = re.match(rf"[^{mark}]*[^\s\d]{mark}(?!\w)", after(match, _LONGEST_QUOTE))
+    return mark in "\"'" and is_open and not closes_later
 
 
 def _is_another_word(match: Match) -> bool:

@@ -1,13 +1,31 @@
 """Roman numerals: of chapters and sequels, of rulers, and of years."""
 
+import re
 import unicodedata
 
+from torchtts.text.en.dictionary import lookup
 from torchtts.text.en.numerals import cardinal, ordinal, year
 from torchtts.text.en.rules.nouns import is_common_word
 from torchtts.text.en.rules.tables import SMALL_WORDS, word_set
-from torchtts.text.rules import END, At, Match, any_of, followed, preceded, roman, rule, word_after, word_before
+from torchtts.text.rules import (
+    END,
+    At,
+    Match,
+    after,
+    any_of,
+    before,
+    followed,
+    preceded,
+    roman,
+    rule,
+    word_after,
+    word_before,
+)
 
-_COUNTED, _RULERS = word_set("counted"), word_set("rulers")
+_COUNTED = word_set("counted")
+_RULERS = word_set("rulers")
+_NUMBERED_NAME = re.compile(r"\b([A-Z][a-z]+) [IVX]{2,6}\b")
+_SENTENCE_VIEW = 100  # Characters on each side.
 _TITLED = rf"\b{any_of(word_set('royal_titles'))} (?:[A-Z]\w+ ){{1,2}}"
 _MOST_OF_A_NAME = 39  # No line of rulers or sequels is longer.
 _ALSO_LETTERS = ("C", "D", "M", "L", "CD", "DC", "MD", "CV", "CI", "MC", "MM", "DIV", "MIX")
@@ -37,26 +55,53 @@ def roman_numeral_sign(match: Match) -> str:
 
 @rule(rf"[IVXLCDM]{{1,15}}{END}(?!'[md]|'ll|'ve|\.[A-Z]\.|-[a-z])", At.LETTER)
 def roman_numeral(match: Match) -> str | None:
-    written, previous = match[0], word_before(match)
-    value, name = roman(written), previous.lower().rstrip(".")
+    written = match[0]
+    value = roman(written)
     if value is None or written in _ALSO_LETTERS:
         return None
-    following = word_after(match)
-    is_pronoun = written == "I" and following.islower() and following not in SMALL_WORDS
+    name = word_before(match).lower().rstrip(".")
     if name in _COUNTED or name.removesuffix("s") in _COUNTED:
-        is_pronoun = written == "I" and (previous.islower() or (is_pronoun and name != "war"))
-        return None if is_pronoun and not followed(match, " diabet| and II") else cardinal(value)
+        return None if _is_pronoun_after_a_label(match) else cardinal(value)
     if value > _MOST_OF_A_NAME:
         return year(value) if len(written) > 3 else None
-    if len(written) > 1:
-        is_letters = written in ("XX", "XXX") or (written == "IV" and not previous.istitle())
-        return None if is_letters and not _is_ruler(match) else _after_a_name(match, value)
-    if name in word_set("series") and previous.istitle() and written == "V":
+    if len(written) == 1:
+        return _single_letter(match, value)
+    is_letters = written in ("XX", "XXX") or (written == "IV" and not word_before(match).istitle())
+    return None if is_letters and not _is_ruler(match) else _after_a_name(match, value)
+
+
+def _may_be_pronoun(match: Match) -> bool:
+    following = word_after(match)
+    return match[0] == "I" and following.islower() and following not in SMALL_WORDS
+
+
+def _is_pronoun_after_a_label(match: Match) -> bool:
+    """As in "the part I liked", and not "World War I began" or "type I diabetes"."""
+    previous = word_before(match)
+    if match[0] != "I" or followed(match, " diabet| and II"):
+        return False
+    return previous.islower() or (_may_be_pronoun(match) and previous.lower().rstrip(".") != "war")
+
+
+def _single_letter(match: Match, value: int) -> str | None:
+    """I, V and X are seldom numerals."""
+    previous = word_before(match)
+    if match[0] == "V" and previous.istitle() and previous.lower().rstrip(".") in word_set("series"):
         return cardinal(value)
     is_initial = followed(match, r"\. [A-Z]")
-    is_pronoun = is_pronoun and not (following.endswith("ed") and preceded(match, r"(?:^|[.,] )\w+ "))
-    is_regnal = preceded(match, _TITLED) or (_is_ruler(match) and not is_initial and not is_pronoun)
+    is_subject = word_after(match).endswith("ed") and preceded(match, r"(?:^|[.,] )\w+ ")  # Charles I ruled.
+    is_pronoun = _may_be_pronoun(match) and not is_subject
+    is_known_ruler = _is_ruler(match) and not is_initial and not is_pronoun
+    is_regnal = preceded(match, _TITLED) or is_known_ruler or (_is_among_rulers(match) and not is_initial)
     return f"the {ordinal(value)}" if is_regnal else None
+
+
+def _is_among_rulers(match: Match) -> bool:
+    """After a rare name, in a sentence in which another name has a numeral."""
+    previous = word_before(match)
+    is_rare_name = previous.istitle() and previous.isalpha() and not lookup(previous.lower())
+    sentence = re.split("[.!?]", before(match, _SENTENCE_VIEW))[-1] + re.split("[.!?]", after(match, _SENTENCE_VIEW))[0]
+    return is_rare_name and any(name.lower() not in _COUNTED for name in _NUMBERED_NAME.findall(sentence))
 
 
 @rule(rf"(?:[ivx]{{2,7}}|v){END}(?!')", At.LETTER)

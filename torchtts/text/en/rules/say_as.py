@@ -4,10 +4,10 @@ import re
 import unicodedata
 from collections.abc import Callable
 
-from torchtts.text.en.numerals import DECIMAL, cardinal, decimal, digits, ordinal, plain_number
+from torchtts.text.en.numerals import DECIMAL, LONGEST_NUMBER, cardinal, decimal, digits, ordinal, plain_number
 from torchtts.text.en.rules.codes import read_telephone
 from torchtts.text.en.rules.dates import MONTHS, read_year
-from torchtts.text.en.rules.numbers import AMOUNT, read_amount
+from torchtts.text.en.rules.numbers import AMOUNT, read_amount, read_sign
 from torchtts.text.en.rules.tables import TABLES
 from torchtts.text.en.rules.times import read_duration
 from torchtts.text.en.rules.words import fold
@@ -15,7 +15,6 @@ from torchtts.text.rules import date_fields, roman
 
 _NAMES = TABLES["symbols"] | TABLES["keys"] | TABLES["marks"]
 _KEYPAD = str.maketrans("ABCDEFGHIJKLMNOPQRSTUVWXYZ", "22233344455566677778889999")
-_LONGEST_NUMBER = 15  # Digits.
 
 
 def say_as(kind: str, form: str, text: str) -> str | None:
@@ -42,12 +41,12 @@ def _cardinal(text: str, form: str) -> str | None:
     if not number:
         return cardinal(value) if (value := roman(text.upper())) else None
     whole, point, rest = plain_number(number[2]).partition(".")
-    spoken = cardinal(int(whole or 0)) if len(whole) <= _LONGEST_NUMBER else digits(whole)
-    return f"{'minus' * bool(number[1])} {spoken} {decimal(point + rest)}"
+    spoken = cardinal(int(whole or 0)) if len(whole) <= LONGEST_NUMBER else digits(whole)
+    return f"{read_sign(number[1])} {spoken} {decimal(point + rest)}"
 
 
 def _ordinal(text: str, form: str) -> str | None:
-    number = re.fullmatch(rf"(\d{{1,{_LONGEST_NUMBER}}})(?:st|nd|rd|th|\.)?", text.replace(",", ""))
+    number = re.fullmatch(rf"(\d{{1,{LONGEST_NUMBER}}})(?:st|nd|rd|th|\.)?", text.replace(",", ""))
     value = int(number[1]) if number else roman(text.upper())
     return None if value is None else ordinal(value)
 
@@ -75,7 +74,8 @@ def _duration(text: str, form: str) -> str | None:
     units = re.findall("[hms]", re.sub(r"(.)\1", r"\1", form)) or list("hms"[-len(counts) :])
     if len(units) != len(counts) or not all(re.fullmatch(r"\d{1,6}", count) for count in counts):
         return None
-    return read_duration(*map(dict(zip(units, counts, strict=True)).get, "hms"))
+    given = dict(zip(units, counts, strict=True))
+    return read_duration(given.get("h"), given.get("m"), given.get("s"))
 
 
 def _date(text: str, form: str) -> str | None:
@@ -83,7 +83,8 @@ def _date(text: str, form: str) -> str | None:
     if fields is None:
         return None
     month = MONTHS[int(fields["m"]) - 1] if "m" in fields else ""
-    return f"{month} {ordinal(int(fields['d'])) if 'd' in fields else ''} {read_year(fields.get('y'))}"
+    day = ordinal(int(fields["d"])) if "d" in fields else ""
+    return f"{month} {day} {read_year(fields.get('y'))}"
 
 
 _KINDS: dict[str, Callable[[str, str], str | None]] = {

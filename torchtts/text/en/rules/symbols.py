@@ -2,10 +2,12 @@
 
 import unicodedata
 
+from torchtts.text.en.rules.nouns import counted
 from torchtts.text.en.rules.tables import TABLES
-from torchtts.text.rules import END, At, Match, any_of, followed, letters, preceded, rule
+from torchtts.text.rules import END, At, Match, any_of, followed, letters, preceded, rule, word_before
 
-_SYMBOLS, _KEYS = TABLES["symbols"], TABLES["keys"]
+_SYMBOLS = TABLES["symbols"]
+_KEYS = TABLES["keys"]
 _GREEK = "α-ωΑ-Ωά-ώ"
 _ACCIDENTALS = {"♭": "flat", "b": "flat", "♯": "sharp", "#": "sharp", "♮": "natural"}
 
@@ -18,8 +20,8 @@ def musical_note(match: Match) -> str:
 @rule(r"(?<![\w-])(A{1,3}|B{1,3}|AB|[CDFO])([-−–+])(?![\w+-]| (?:and|or|to) [A-Z]-\w)", At.LETTER)
 def grade_or_blood_group(match: Match) -> str:
     is_blood = match[1] in ("O", "AB") or preceded(match, r"(?i:blood).*") or followed(match, r" (?:blood|donor)")
-    signs = ("positive", "negative") if is_blood else ("plus", "minus")
-    return f"{letters(match[1])} {signs[match[2] != '+']}"
+    plus, minus = ("positive", "negative") if is_blood else ("plus", "minus")
+    return f"{letters(match[1])} {plus if match[2] == '+' else minus}"
 
 
 @rule(any_of(_KEYS), At.SYMBOL)
@@ -33,7 +35,8 @@ def named_key(match: Match) -> str | None:
 @rule(rf"(?<![{_GREEK}])[α-ωΑ-Ω](?![{_GREEK}])", At.LETTER)
 def greek_letter(match: Match) -> str | None:
     """On its own, as a symbol. Greek words are left to a warning."""
-    return unicodedata.name(match[0], " ").split(" ")[-1].lower().replace("lamda", "lambda") or None
+    name = unicodedata.name(match[0], "").rpartition(" ")[2].lower()
+    return name.replace("lamda", "lambda") or None
 
 
 @rule(r"={3,}|\+{3,}|[-=]{2,}>|<[-=]{2,}", At.SYMBOL)
@@ -43,7 +46,8 @@ def ruled_line(match: Match) -> str:
 
 @rule(any_of(_SYMBOLS), At.SYMBOL | At.LETTER)
 def symbol(match: Match) -> str:
-    return str(_SYMBOLS[match[0]])
+    is_said_already = match[0] == "©" and (word_before(match).lower() == "copyright")
+    return "" if is_said_already else _SYMBOLS[match[0]]
 
 
 @rule(r"#(?= ?\d|[A-Z]-\d| of )", At.SYMBOL)
@@ -59,10 +63,14 @@ def about(match: Match) -> str:
 @rule(rf"(?:(?<=\d)|(?<=\d ))[★⭐]|(?<=\b[1-5])\*(?= [a-z]{{3}})|★{{1,5}}☆{{1,4}}|[★⭐]{{2,5}}{END}", At.SYMBOL)
 def stars(match: Match) -> str:
     if len(match[0]) > 1:
-        count = len(match[0].rstrip("☆"))
-        return f"{('one', 'two', 'three', 'four', 'five')[count - 1]} star{'s' * (count > 1)}"
+        return counted(str(len(match[0].rstrip("☆"))), "star")
     return "star" if match[0] == "*" or preceded(match, r"(?<![\d.])1 ?") else "stars"
 
 
+@rule(r"(?:(?<=\|)|(?<=\| ))[✅✔✓❌✗✘](?= *\|)", At.SYMBOL)
+def tick_in_a_table(match: Match) -> str:
+    return "yes" if match[0] in "✅✔✓" else "no"
+
+
 AFTER_A_LETTER = (musical_note, grade_or_blood_group)
-RULES = (named_key, greek_letter, ruled_line, stars, about, symbol, number_sign)
+RULES = (named_key, greek_letter, ruled_line, stars, tick_in_a_table, about, symbol, number_sign)

@@ -16,3 +16,4 @@ def word_set(name: str) -> frozenset[str]:
 FUNCTION_WORDS = word_set("function_words")
 STARTERS = word_set("sentence_starters")
 SMALL_WORDS = FUNCTION_WORDS | STARTERS
+EVERYDAY_WORDS = SMALL_WORDS | word_set("short_words") | word_set("stressed")

@@ -1,7 +1,9 @@
 """Times of day, and the other numbers that are written with a colon."""
 
+from typing import NamedTuple
+
 from torchtts.text.en.numerals import cardinal, decimal, digits, pair
-from torchtts.text.en.rules.nouns import range_link, unit_name
+from torchtts.text.en.rules.nouns import counted, range_link
 from torchtts.text.en.rules.tables import word_set
 from torchtts.text.rules import DASH, END, At, Match, any_of, followed, letters, preceded, rule, word_before
 
@@ -9,22 +11,41 @@ NO_MORE = rf"{END}(?![.,:/]\d)"
 _HALF = r"(?i:[ap]\.\s?m\b\.?|[ap]m\b)"
 _CLOCK = rf"(\d\d?)(?:([:.])([0-5]\d))?(?:\s?({_HALF}))?"
 _MILITARY = r"([01]\d|2[0-4])([0-5]\d)"
+_MILITARY_UNITS = {"": "", "Z": "zulu", "UTC": "U T C", "GMT": "G M T"}
+_OPENING_HOURS = r"(?i:\b(?:open|opens|hours|daily|[a-z]+days?):?(?: from)?) "
+_APPOINTMENT = r"(?i:\b(?:meet|starts?|opens?|closes?|leaves?|arrives?|begins?|up|[a-z]+day) at) "
+
+
+class _Clock(NamedTuple):
+    """The groups of `_CLOCK`."""
+
+    hour: str
+    mark: str | None
+    minute: str | None
+    half: str | None
 
 
 def read_time(hour: str, minute: str | None, half: str | None) -> str:
-    spoken = cardinal(int(hour))
-    if minute and int(minute):
-        spoken += f" {pair(int(minute))}"
-    elif minute and not half:
-        spoken += " o'clock" if 1 <= int(hour) <= 12 else " hundred"
-    return f"{spoken} {letters(half or '')}"
+    """`half` is "a.m." or "p.m.". A full hour without one gets "o'clock" or "hundred"."""
+    spoken = _hour_and_minute(hour, minute)
+    if half:
+        return f"{spoken} {letters(half)}"
+    if minute and not int(minute):
+        return spoken + (" o'clock" if 1 <= int(hour) <= 12 else " hundred")
+    return spoken
+
+
+def _hour_and_minute(hour: str, minute: str | None) -> str:
+    return f"{cardinal(int(hour))} {pair(int(minute))}" if minute and int(minute) else cardinal(int(hour))
 
 
 def read_duration(*counts: str | None) -> str:
     """Hours, minutes and seconds, or as many of the last of these as are given."""
-    named = zip(reversed(counts), ("second", "minute", "hour"), strict=False)
-    parts = [(count.lstrip("0"), unit) for count, unit in named if count and float(count)]
-    return " ".join(f"{decimal(n)} {unit_name(unit, many=n != '1')}" for n, unit in reversed(parts)) or "zero seconds"
+    units = ("hour", "minute", "second")[-len(counts) :]
+    parts = [
+        counted(count.lstrip("0"), unit) for count, unit in zip(counts, units, strict=True) if count and float(count)
+    ]
+    return " ".join(parts) or "zero seconds"
 
 
 @rule(rf"(\d{{1,3}}):(\d{{1,3}})(?:{DASH}(\d{{1,3}}))?{NO_MORE}(?!\s?{_HALF})", At.DIGIT)
@@ -51,37 +72,50 @@ def race_time(match: Match) -> str:
 def military_time(match: Match) -> str | None:
     """Not "1200 hours of work"."""
     is_cued = word_before(match).lower() in ("at", "by", "until", "till", "from", "before", "to")
-    has_zero, unit = match[1][0] == "0", match[5] or ""
-    if not (unit.isupper() or (is_cued and unit) or (has_zero and (is_cued or unit or match[3]))):
+    has_zero = match[1][0] == "0"
+    unit = match[5] or ""
+    is_range = bool(match[3])
+    if not (unit.isupper() or (is_cued and unit) or (has_zero and (is_cued or unit or is_range))):
         return None
-    ends = [
-        f"{pair(int(hour)) if int(hour) else 'zero zero'} {pair(int(minute)) if int(minute) else 'hundred'}"
-        for hour, minute in (match.group(1, 2), match.group(3, 4))
-        if hour
-    ]
-    return f"{' to '.join(ends)} {'zulu' if unit == 'Z' else letters(unit) if unit.isupper() else 'hours' * bool(unit)}"
+    spoken = _read_military(match[1], match[2])
+    if is_range:
+        spoken += f" to {_read_military(match[3], match[4])}"
+    return f"{spoken} {_MILITARY_UNITS.get(unit, 'hours')}"
+
+
+def _read_military(hour: str, minute: str) -> str:
+    return f"{pair(int(hour)) if int(hour) else 'zero zero'} {pair(int(minute)) if int(minute) else 'hundred'}"
 
 
 @rule(rf"{_CLOCK}(?:\s?{DASH}\s?|( to | and )){_CLOCK}{NO_MORE}", At.DIGIT)
 def time_range(match: Match) -> str | None:
-    is_cued = preceded(match, r"(?i:\b(?:open|opens|hours|daily|[a-z]+days?):?(?: from)?) ") and match[3] and match[8]
-    if not (match[4] or match[9] or is_cued or match[2] == match[7] == ":") or max(int(match[1]), int(match[6])) > 24:
+    start = _Clock(*match.group(1, 2, 3, 4))
+    link = match[5]
+    end = _Clock(*match.group(6, 7, 8, 9))
+    is_cued = start.minute and end.minute and preceded(match, _OPENING_HOURS)
+    is_clock = start.half or end.half or is_cued or start.mark == end.mark == ":"
+    if not is_clock or max(int(start.hour), int(end.hour)) > 24 or (link and not (end.half or is_cued)):
         return None
-    if match[5] and not (match[9] or is_cued):
-        return None
-    first = read_time(match[1], match[3], match[4] or (" " if match[9] else None))
-    return f"{first} {match[5] or range_link(match)} {read_time(match[6], match[8], match[9])}"
+    if end.half and not start.half:
+        first = _hour_and_minute(start.hour, start.minute)
+    else:
+        first = read_time(start.hour, start.minute, start.half)
+    return f"{first} {link or range_link(match)} {read_time(end.hour, end.minute, end.half)}"
 
 
 @rule(rf"{_CLOCK}{NO_MORE}", At.DIGIT)
 def time_of_day(match: Match) -> str | None:
-    is_cued = preceded(match, r"(?i:\b(?:meet|starts?|opens?|closes?|leaves?|arrives?|begins?|up|[a-z]+day) at) ")
-    is_clock = match[4] or match[2] == ":" or (match[2] and is_cued and not followed(match, " ?(?:%|per|euro|dollar)"))
-    if not is_clock or preceded(match, r"(?:ratio|odds|scale)(?: of| is)? ") or followed(match, " (?:ratio|scale|mix)"):
+    hour, mark, minute, half = match.groups()
+    is_cued = preceded(match, _APPOINTMENT) and not followed(match, " ?(?:%|per|euro|dollar)")
+    is_clock = half or mark == ":" or (mark and is_cued)
+    is_ratio = preceded(match, r"(?:ratio|odds|scale)(?: of| is)? ") or followed(match, " (?:ratio|scale|mix)")
+    if not is_clock or is_ratio:
         return None
-    if int(match[1]) > 24:  # Minutes and seconds.
-        return read_time(match[1], match[3], " ") if match[2] == ":" and match[3] != "00" and not match[4] else None
-    return read_time(match[1], match[3], match[4])
+    if int(hour) > 24:  # Minutes and seconds.
+        return _hour_and_minute(hour, minute) if mark == ":" and minute != "00" and not half else None
+    if hour == "0" and minute != "00" and not (half or is_cued):  # A place in a recording, or its length.
+        return read_duration(minute)
+    return read_time(hour, minute, half)
 
 
 @rule(rf"([01]?\d|2[0-3])h([0-5]\d){END}(?! ?m)", At.DIGIT)

@@ -5,7 +5,7 @@ import re
 from torchtts.text.en.dictionary import lookup
 from torchtts.text.en.rules.tables import TABLES, word_set
 from torchtts.text.en.rules.words import read_identifier, spell
-from torchtts.text.rules import END, At, Match, any_of, followed, letters, preceded, rule
+from torchtts.text.rules import END, At, Match, any_of, followed, letters, rule, starts_block
 
 _MARKS = TABLES["marks"]
 _WORD = "A-Za-z0-9_"
@@ -51,9 +51,8 @@ def path(match: Match) -> str:
 def dotted_name(match: Match) -> str | None:
     """As in os.path. Two everyday words are more likely sentences with no space between them."""
     parts = match[0].lower().split(".")
-    is_prose = (
-        len(parts) == 2 and lookup(parts[1]) and len(parts[0]) > 2 and lookup(parts[0]) and not followed(match, r"\(")
-    )
+    is_two_words = len(parts) == 2 and len(parts[0]) > 2 and all(map(lookup, parts))
+    is_prose = is_two_words and not followed(match, r"\(")
     is_abbreviation = any(
         form in TABLES[table] for form in (parts[0], match[0].lower()) for table in ("abbreviations", "labels")
     )
@@ -62,10 +61,8 @@ def dotted_name(match: Match) -> str | None:
 
 @rule(rf"(?<![^\s(\[])(--(?=[a-z]{{2}})|-(?=[a-zA-Z]{{1,2}}{END}(?!')))", At.SYMBOL)
 def command_option(match: Match) -> str | None:
-    is_dash = followed(match, r"(?:I|[Aa]|the|and|but|or|it|in|to|so|we|he|as|if|is|no) [a-z]") or not preceded(
-        match, r"\S.*"
-    )
-    return None if is_dash else "dash " * len(match[0])
+    starts_clause = followed(match, r"(?:I|[Aa]|the|and|but|or|it|in|to|so|we|he|as|if|is|no) [a-z]")
+    return None if starts_clause or starts_block(match) else "dash " * len(match[0])
 
 
 @rule(rf"#((?=[A-Fa-f]*\d)[\dA-Fa-f]{{6}}(?<!\d{{6}})){END}", At.SYMBOL)

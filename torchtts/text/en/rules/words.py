@@ -4,8 +4,10 @@ import re
 import unicodedata
 from functools import cache, lru_cache
 
+from torchtts.data.phone_set import without_stress
 from torchtts.text.en.dictionary import LETTER_NAMES, lookup
 from torchtts.text.en.numerals import decimal, digits, year
+from torchtts.text.en.rules.hurried import sound
 from torchtts.text.en.rules.tables import TABLES, word_set
 from torchtts.text.rules import END, At, Match, followed, letters, preceded, roman, rule, word_after, word_before
 
@@ -15,21 +17,27 @@ _LETTER = rf"[{LATIN}]"
 _OKINA = "ʻʿʾ"  # Written for sounds that English lacks, as in Hawaiʻi.
 _RUN = rf"{_LETTER}[{LATIN}{_OKINA}]{{0,{LONGEST_WORD - 1}}}"
 _SPECIAL = {"ß": "ss", "æ": "ae", "œ": "oe", "ð": "th", "þ": "th", "ə": "e", "ŋ": "ng"}
-_INITIALISMS, _SHORT_WORDS = word_set("initialisms"), word_set("short_words")
-_SYLLABLES = re.compile(
-    r"(?:(?:s?[ptc][rl]?|[bfg][rl]?|[stcpw]h|dr|s[kmnw]|qu|[a-z])?[aeiouy]{1,2}(?:[lnrs]?[b-df-hj-np-tv-xz]|ck|[cst]h|bb|dd|ff|ll|ss|tt)?){1,4}"
-)
+_INITIALISMS = word_set("initialisms")
+_SHORT_WORDS = word_set("short_words")
+_NEVER_AFTER_AN_ARTICLE = ("and", "or", "is", "to", "the", "for", "with", "then", "if", "in", "of")
+_ONSET = "s?[ptc][rl]?|[bfg][rl]?|[stcpw]h|dr|s[kmnw]|qu|[a-z]"
+_CODA = "[lnrs]?[b-df-hj-np-tv-xz]|ck|[cst]h|bb|dd|ff|ll|ss|tt"
+_SYLLABLES = re.compile(rf"(?:(?:{_ONSET})?[aeiouy]{{1,2}}(?:{_CODA})?){{1,4}}")
 _PARTS = re.compile(rf"[A-Z]{{2,{LONGEST_WORD}}}(?![a-z])|[A-Z]?[a-z]{{1,{LONGEST_WORD}}}|[A-Z]|\d{{1,40}}")
-_SOUNDS = {re.compile(pattern): sound for sound, pattern in TABLES["sounds"].items()}
-# The words with which some other rule may start.
-_NOT_EVERYDAY = {
-    re.split(r"\W", form.lower())[0]
-    for name in ("abbreviations", "labels", "titles", "streets", "weekdays", "currencies", "states_in_news")
-    for form in (TABLES[name].values() if name == "states_in_news" else TABLES[name])
-} | {
-    *"jan feb mar apr jun jul aug sep sept oct nov dec bb eb ab db gb".split(),
-    *map(str.lower, word_set("units_alone")),
-}
+_BEFORE_DIGITS = re.compile(r"([A-Za-z][a-z]{2,30})([xv])(?=\d)")  # As in bootx64 and mobilev2.
+_SHORTEST_ACRONYM = 4  # Letters. Fewer capitals are spelled, unless they are a known short word.
+_LONGEST_INITIALISM = 7  # Letters.
+_WITH_OWN_RULES = ("abbreviations", "labels", "titles", "streets", "weekdays", "currencies", "typed")
+
+
+def _starts_of_other_rules() -> frozenset[str]:
+    """The words with which some rule other than `everyday_word` may start."""
+    forms = [form for table in _WITH_OWN_RULES for form in TABLES[table]]
+    forms += [*TABLES["states_in_news"].values(), *word_set("units_alone"), *word_set("not_everyday")]
+    return frozenset(re.split(r"\W", form.lower())[0] for form in forms)
+
+
+_NOT_EVERYDAY = _starts_of_other_rules()
 
 
 def fold(text: str) -> str:
@@ -55,12 +63,16 @@ def spell(text: str) -> str:
 def is_spelled(capitals: str) -> bool:
     """Whether a word in capitals is said letter by letter."""
     word = capitals.lower()
-    if capitals in _INITIALISMS or word in _SHORT_WORDS:
-        return capitals in _INITIALISMS
+    if capitals in _INITIALISMS:
+        return True
+    if word in _SHORT_WORDS:
+        return False
+    if len(word) < _SHORTEST_ACRONYM:
+        return True
     if known := lookup(word):
-        names = [phone.rstrip("012") for letter in word for phone in LETTER_NAMES[letter]]
-        return len(word) < 4 or [phone.rstrip("012") for phone in known[0]] == names
-    return len(word) < 4 or (len(word) < 8 and not _SYLLABLES.fullmatch(word) and not lookup(word.removesuffix("s")))
+        names = [without_stress(phone) for letter in word for phone in LETTER_NAMES[letter]]
+        return list(map(without_stress, known[0])) == names
+    return len(word) <= _LONGEST_INITIALISM and not _SYLLABLES.fullmatch(word) and not lookup(word.removesuffix("s"))
 
 
 def read_identifier(text: str) -> str:
@@ -68,7 +80,12 @@ def read_identifier(text: str) -> str:
     text = fold(text)
     if len(text) > 3 and text[1:].islower() and text.isalpha() and lookup(text.lower()):
         return text.lower()
-    return " ".join(map(_read_part, _PARTS.findall(text)))
+    return " ".join(map(_read_part, _PARTS.findall(_BEFORE_DIGITS.sub(_with_letter_apart, text))))
+
+
+def _with_letter_apart(match: Match) -> str:
+    is_added = lookup(match[1].lower()) and not lookup(match[0].lower())
+    return f"{match[1]} {match[2]}" if is_added else match[0]
 
 
 def _read_part(part: str) -> str:
@@ -88,8 +105,9 @@ def everyday_word(match: Match) -> str | None:
 
 @lru_cache(maxsize=20_000)
 def _everyday(written: str) -> str | None:
-    is_special = written.lower() in _NOT_EVERYDAY or roman(written.upper()) or _read_word(written) != written.lower()
-    return None if is_special else written
+    lower = written.lower()
+    has_own_rule = lower in _NOT_EVERYDAY or roman(written.upper()) or re.search(r"(.)\1\1", lower)
+    return None if has_own_rule or _read_word(written) != lower else written
 
 
 @rule(
@@ -115,29 +133,34 @@ def single_letter(match: Match) -> str:
 
 def _is_the_letter_a(match: Match) -> bool:
     """The article needs a noun phrase after it."""
-    previous, following = word_before(match), word_after(match)
-    if followed(match, r"""[),:;?!\]]|'s|\.(?!\.)|["'](?!\w)|\s?[=+<>×*/^²³] ?\w|\s*$""") and not followed(
-        match, r" [*<]\w|/an|, \w+,"
-    ):
+    if _has_no_noun_phrase(match) or _is_among_letters(match):
         return True
-    is_spelling = followed(match, r"[ -][a-z][ -][a-z]\b|[ -][b-z](?:[.,]|$)") or preceded(
-        match, r"(?<![\w'])[b-hj-tv-z][ -]", 3
-    )
-    if (
-        is_spelling
-        or following in ("and", "or", "is", "to", "the", "for", "with", "then", "if", "in", "of")
-        and not followed(match, r" \w+-")
-    ):
-        return True
+    previous = word_before(match)
     if match[0] == "a":
-        return previous.lower() in ("letter", "vitamin", "option") or bool(preceded(match, r"\b[Tt]he ", 5))
+        return previous.lower() in ("letter", "vitamin", "option") or preceded(match, r"\b[Tt]he ", 5)
     is_labelled = previous.lower() in word_set("lettered") or previous.lower() in word_set("counted")
-    is_within = previous.isalpha() and previous.islower() and following.islower()
-    return is_labelled or is_within or bool(preceded(match, "-", 1)) or not followed(match, r"""\s+[\w"'$£€(*#~\[]""")
+    is_within_sentence = previous.isalpha() and previous.islower() and word_after(match).islower()
+    word_follows = followed(match, r"""\s+[\w"'$£€(*#~\[]""")
+    return is_labelled or is_within_sentence or preceded(match, "-", 1) or not word_follows
+
+
+def _has_no_noun_phrase(match: Match) -> bool:
+    is_closed = followed(match, r"""[),:;?!\]]|'s|\.(?!\.)|["'](?!\w)|\s?[=+<>×*/^²³] ?\w|\s*$""")
+    if is_closed and not followed(match, r" [*<]\w|/an|, \w+,"):
+        return True
+    return word_after(match) in _NEVER_AFTER_AN_ARTICLE and not followed(match, r" \w+-")  # But: a to-do list.
+
+
+def _is_among_letters(match: Match) -> bool:
+    """As in "c a t"."""
+    letters_follow = followed(match, r"[ -][a-z][ -][a-z]\b|[ -][b-z](?:[.,]|$)")
+    return letters_follow or preceded(match, r"(?<![\w'])[b-hj-tv-z][ -]", 3)
 
 
 @rule(
-    rf"{_LETTER}{{1,{LONGEST_WORD}}}+(?:\d{{1,40}}+[A-Za-z]{{1,{LONGEST_WORD}}}+){{0,9}}(?:\d{{1,40}}+(?!\.\d)|(?<=\d[A-Za-z]))",
+    rf"{_LETTER}{{1,{LONGEST_WORD}}}+"
+    rf"(?:\d{{1,40}}+[A-Za-z]{{1,{LONGEST_WORD}}}+){{0,9}}"
+    r"(?:\d{1,40}+(?!\.\d)|(?<=\d[A-Za-z]))",
     At.LETTER,
 )
 def letters_and_digits(match: Match) -> str:
@@ -145,7 +168,10 @@ def letters_and_digits(match: Match) -> str:
 
 
 @rule(
-    rf"(?:(?<![\w'.,!?])'(?=(?i:tis|twas|em|til|cause){END}))?[{_OKINA}]?{_RUN}(?:'{_LETTER}{{1,20}}){{0,3}}(?:(?<=in)'(?!\w))?",
+    rf"(?:(?<![\w'.,!?])'(?=(?i:tis|twas|em|til|cause){END}))?"  # 'Tis
+    rf"[{_OKINA}]?{_RUN}"
+    rf"(?:'{_LETTER}{{1,20}}){{0,3}}"  # shouldn't've
+    r"(?:(?<=in)'(?!\w))?",  # goin'
     At.LETTER | At.SYMBOL,
 )
 def word(match: Match) -> str | None:
@@ -158,24 +184,25 @@ def _read_word(written: str) -> str | None:
     lower = text.lower()
     if text in word_set("spelled") or (lower in word_set("spelled") and len(lower) > 2):
         return letters(lower)
-    if sound := next((sound for pattern, sound in _SOUNDS.items() if pattern.fullmatch(lower)), None):
-        return sound
-    if lookup(lower) and not re.fullmatch("[a-z]{1,2}[A-Z][a-z]+", text) and re.search("[aeiouy]", lower):
+    if name := sound(lower):
+        return name
+    is_camel_case = re.fullmatch("[a-z]{1,2}[A-Z][a-z]+", text)
+    if lookup(lower) and re.search("[aeiouy]", lower) and not is_camel_case:
         return lower
     lower = lower.strip("'")
+    text = text.strip("'")
     if not lower:
         return None
-    if "'" in lower or lookup(lower) and written != text.strip("'"):
-        stem = lower.removesuffix("'s")
-        return (
-            letters(stem) + "'s"
-            if stem != lower and stem.isalpha() and text[:-2].isupper() and is_spelled(text[:-2])
-            else lower
-        )
-    shortened = re.sub(r"(.)\1{2,}", r"\1\1", lower), re.sub(r"(.)\1{2,}", r"\1", lower)
-    if len(lower) < 20 and (drawn_out := next((w for w in shortened if w != lower and len(w) > 1 and lookup(w)), None)):
-        return drawn_out
-    return read_identifier(text.strip("'"))
+    if _is_possessive_of_letters(text):
+        return letters(text[:-2]) + "'s"
+    if "'" in lower or (lookup(lower) and written != text):
+        return lower
+    return read_identifier(text)
+
+
+def _is_possessive_of_letters(text: str) -> bool:
+    stem = text[:-2]
+    return text.lower().endswith("'s") and stem.isalpha() and stem.isupper() and is_spelled(stem)
 
 
 RULES = (word_with_brackets, date_format, single_letter, letters_and_digits, word)
