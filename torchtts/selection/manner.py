@@ -9,7 +9,7 @@ from torchtts.data.targets import Targets
 from torchtts.functional import ragged
 
 _SAME_MANNER = 3.0  # What a unit saves if it was exclaimed, or said alone, where that is wanted.
-_VOICELESS = 30.0  # The cost of a wholly breathy or creaky sonorant, which cannot carry the pitch that is wanted.
+_VOICELESS = 100.0  # The cost of a wholly breathy or creaky sonorant, which cannot carry the pitch that is wanted.
 
 
 def manner_costs(inventory: Inventory, targets: Targets, expression: Expression, units: Tensor) -> Tensor:
