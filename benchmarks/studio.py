@@ -29,11 +29,12 @@ def main() -> None:
         shutil.copytree(options.voice, folder.output)
         with serving("studio", folder.root, "--no-browser") as (_, ports), sync_playwright() as playwright:
             page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
-            page.goto(f"http://127.0.0.1:{ports['http']}/")
+            page.goto(f"http://127.0.0.1:{ports['http']}/#record")
             page.wait_for_selector("#progress:not(:empty)")
             listing = seconds_until(page, "a[href='#correct']", "document.querySelector('#recordings a')")
             page.wait_for_selector("#recording-name:not(:empty)")
-            count, opening = page.locator("#recordings a").count(), []
+            count = page.locator("#recordings a").count()
+            opening = []
             for place in range(2, count, count // 10):
                 link = f"#recordings li:nth-child({place}) a"
                 name = page.text_content(f"{link} small") or ""

@@ -74,6 +74,7 @@ COMMANDS = [
     "select-prompts file --minutes 1 --voice v --carriers",
     "serve --voice a --voice b --host localhost --port 1 --wyoming-port 2 --api-key k --device cpu",
     "studio folder --port 1 --no-browser",
+    "studio folder --language de --whisper w",
     "talk --voice v --port 1 --no-browser --tablet",
     "talk --tablet 192.168.1.20",
 ]

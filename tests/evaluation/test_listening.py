@@ -6,7 +6,7 @@ import pytest
 import torch
 
 from torchtts.evaluation.listening import Score, equalised, groups, interval, pairwise, trials
-from torchtts.studio.listening_ratings import as_csv
+from torchtts.studio.listening_results import as_csv
 
 
 @pytest.mark.parametrize(("kind", "conditions"), [("mos", 3), ("ab", 6)])

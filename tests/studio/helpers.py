@@ -15,7 +15,7 @@ def as_wav(wave):
 
 
 def open_studio(folder, language=None):
-    return TestClient(create_app(folder, 80, language), base_url="http://127.0.0.1", headers={"Host": "127.0.0.1:80"})
+    return TestClient(create_app(folder, language), base_url="http://127.0.0.1")
 
 
 @contextmanager

@@ -106,10 +106,11 @@ def test_a_backup_restores_the_project_elsewhere(client, tmp_path):
     assert contents(tmp_path / "other") == contents(tmp_path / "project")
 
 
-def test_a_folder_of_the_first_release_opens_whole(tmp_path):
+@pytest.mark.parametrize("voice_format", [1, 2])
+def test_a_folder_of_an_earlier_release_opens_whole(tmp_path, voice_format):
     stored = ROOT / "tests/formats/1"
     shutil.copytree(stored / "studio", tmp_path, dirs_exist_ok=True)
-    shutil.copytree(stored / "voice", tmp_path / "studio/voices/mine")
+    shutil.copytree(ROOT / f"tests/formats/{voice_format}/voice", tmp_path / "studio/voices/mine")
     shutil.copytree(stored / "test", tmp_path / "studio/tests/first")
     before, client = contents(tmp_path), open_studio(tmp_path)
     script = client.get("/api/script").json()

@@ -96,7 +96,7 @@ def test_each_kind_of_listening_test(studio, kind, answer):
 def test_leaving_stops_a_take_and_one_that_was_not_saved_is_sent_again(studio):
     page, corpus, _ = studio
     before = len(list(corpus.glob("takes/*.wav")))
-    page.get_by_role("link", name="2 Record").click()
+    page.get_by_role("link", name="Record", exact=True).click()
     page.route("**/api/takes?*", lambda route: route.fulfill(status=507, json={"message": "The disk is full."}))
     page.click("#record")
     expect(page.locator("#record")).to_have_text("Stop")
@@ -114,7 +114,7 @@ def test_leaving_stops_a_take_and_one_that_was_not_saved_is_sent_again(studio):
 @needs_browser
 def test_a_refused_microphone_and_a_lost_server_get_plain_messages(studio):
     page, _, process = studio
-    page.get_by_role("link", name="2 Record").click()
+    page.get_by_role("link", name="Record", exact=True).click()
     page.evaluate(
         "navigator.mediaDevices.getUserMedia = () => Promise.reject(new DOMException('', 'NotAllowedError')); 0"
     )

@@ -93,6 +93,9 @@ def test_from_an_empty_folder_to_an_exported_voice(tmp_path):
     corpus, microphone, sentences = tmp_path / "mine", tmp_path / "microphone.wav", spoken_sentences()
     microphone.write_bytes(as_wav(sentences[0][1]))
     with studio_page(corpus, microphone) as (page, _):
+        expect(page.locator("#ways")).to_be_visible()
+        check_access(page, "start")
+        press(page, "#ways a:has-text('Record now')")
         say(page, microphone, sentences[0][1], "#check")
         expect(page.locator("#room")).to_contain_text("ready to record")
         check_access(page, "setup")

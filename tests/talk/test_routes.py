@@ -39,8 +39,9 @@ def change(client, **parts):
 def test_each_sentence_comes_by_itself_and_the_first_without_its_pause(client, voice):
     whole = voice.synthesize("All is well. Come in.")
     first, second = spoken(client, "All is well. Come in.")
-    dropped = (len(whole.audio) - len(first) - len(second)) / voice.sample_rate
-    assert dropped == pytest.approx(max(whole.words[0].start - 0.01, 0), abs=0.001)
+    dropped = whole.audio[: len(whole.audio) - len(first) - len(second)]
+    assert abs(first[: voice.sample_rate // 100]).max() > 0.004
+    assert dropped.square().sum() < 1e-3 * whole.audio.square().sum()
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ import torchtts
 from tests.helpers import ROOT
 from torchtts.corpus.edits import Edits
 from torchtts.studio.listening_ratings import ListeningTest
+from torchtts.studio.listening_results import results
 from torchtts.voice.folder import VoiceFolder
 
 pytestmark = pytest.mark.filterwarnings("ignore::torchtts.SpeechWarning")
@@ -44,7 +45,7 @@ def test_a_voice_of_format_2_opens_whole(tmp_path, monkeypatch):
 
 def test_corrections_and_ratings_of_format_1_open():
     assert Edits.load(FORMAT_1) == Edits({"a": "New words."}, ["b"], {"c": [[0.5, 0.75]]}, {"d_0001": [1.0, 3.5]})
-    assert [(row["system"], row["mean"]) for row in ListeningTest(FORMAT_1 / "test").results()["systems"]] == [
+    assert [(row["system"], row["mean"]) for row in results(ListeningTest(FORMAT_1 / "test"))["systems"]] == [
         ("first", 4),
         ("second", 2),
     ]

@@ -22,7 +22,7 @@ def studio(options: Namespace) -> None:
         from torchtts.server.web import listen
         from torchtts.studio.app import create_app
     listener = listen(_LOOPBACK, options.port)
-    app = create_app(options.folder, options.port, options.language)
+    app = create_app(options.folder, options.language, options.whisper)
     _serve("Studio", app, [listener], options)
 
 

@@ -1,72 +1,51 @@
-"""The studio's server: its guards, and how errors reach the page."""
+"""The studio's server."""
 
 import threading
-from collections.abc import AsyncIterator, Awaitable, Callable
+from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from pathlib import Path
 
 from fastapi import FastAPI, Request, Response
-from fastapi.exceptions import RequestValidationError
-from fastapi.responses import JSONResponse
-from fastapi.staticfiles import StaticFiles
 
 from torchtts.corpus.pitch_score import STYLE
 from torchtts.errors import Error
-from torchtts.studio import correcting, listening, recording, sharing, speaking
+from torchtts.studio import bringing, correcting, listening, recording, sharing, speaking
 from torchtts.studio.building import Build
 from torchtts.studio.folder import Folder
 from torchtts.studio.takes import NotSaved, Takes
+from torchtts.studio.transcribing import Transcribing
+from torchtts.studio.voices import talking_voice
+from torchtts.talk.app import create_app as create_talk_app
+from torchtts.talk.speaker import Speaker
+from torchtts.talk.web import keep_local, page_app, refusal, serve_page
 
 LARGEST_UPLOAD = 32 * 2**20  # Bytes of a request that is held in memory.
 LARGEST_FILE = 8 * 2**30  # Bytes of a recording or a backup, which goes straight to the disk.
-_POLICY = "default-src 'self'; media-src 'self' data: blob:; img-src 'self' data:; frame-ancestors 'none'"
+_INSUFFICIENT_STORAGE = 507  # The page keeps a take that gets this status, and sends it again.
 
 
-def create_app(root: Path, port: int, language: str | None = None) -> FastAPI:
+def create_app(root: Path, language: str | None = None, whisper: str | None = None) -> FastAPI:
+    """`whisper` is the model that finds the words of a memo, as a folder or a name on the hub."""
     folder = Folder(root)
     if language:
         folder.set_language(language)
     build = Build(folder)
-    hosts = {f"{name}:{port}" for name in ("127.0.0.1", "localhost")}
-
-    def read_ahead() -> None:
-        with suppress(Error):  # The page shows it when it asks.
-            correcting.recordings(folder), folder.takes  # noqa: B018
-            Takes(folder).warm_up()
+    transcribing = Transcribing(folder, whisper)
+    speaker = Speaker(lambda: talking_voice(folder))
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
-        threading.Thread(target=read_ahead, daemon=True).start()
+        threading.Thread(target=_read_ahead, args=(folder,), daemon=True).start()
         yield
         build.cancel()
+        transcribing.cancel()
 
-    app = FastAPI(openapi_url=None, lifespan=lifespan)
+    app = page_app(_largest_body, lifespan=lifespan)
+    keep_local(app, pages=["/", "/talk/"])
 
-    @app.middleware("http")
-    async def guard(request: Request, proceed: Callable[[Request], Awaitable[Response]]) -> Response:
-        headers = request.headers
-        is_foreign = headers.get("sec-fetch-site") in ("cross-site", "same-site") and request.url.path != "/"
-        origin = headers.get("origin", f"http://{min(hosts)}").removeprefix("http://")
-        if headers.get("host") not in hosts or origin not in hosts or is_foreign:
-            return JSONResponse({"message": f"Open the studio at http://127.0.0.1:{port}/."}, 403)
-        largest = LARGEST_FILE if request.url.path.startswith("/api/uploads/") else LARGEST_UPLOAD
-        if "transfer-encoding" in headers or int(headers.get("content-length", 0)) > largest:
-            return JSONResponse({"message": f"An upload must state its length, of at most {largest >> 20} MB."}, 413)
-        response = await proceed(request)
-        response.headers.update(
-            {"Content-Security-Policy": _POLICY, "X-Content-Type-Options": "nosniff", "Cache-Control": "no-store"}
-        )
-        return response
-
-    @app.exception_handler(OSError)
-    @app.exception_handler(Error)
-    async def refused(_: Request, error: Exception) -> JSONResponse:
-        return JSONResponse({"message": str(error)}, 507 if isinstance(error, NotSaved) else 400)
-
-    @app.exception_handler(RequestValidationError)
-    async def invalid(_: Request, error: RequestValidationError) -> JSONResponse:
-        first = error.errors()[0]
-        return JSONResponse({"message": f"{first['loc'][-1]}: {first['msg']}."}, 400)
+    @app.exception_handler(NotSaved)
+    async def not_saved(_: Request, error: NotSaved) -> Response:
+        return refusal(str(error), _INSUFFICIENT_STORAGE)
 
     @app.get("/score.css")
     def score_style() -> Response:
@@ -74,11 +53,23 @@ def create_app(root: Path, port: int, language: str | None = None) -> FastAPI:
 
     for router in (
         recording.routes(folder),
-        speaking.routes(folder, build),
-        sharing.routes(folder, build),
+        bringing.routes(folder, transcribing),
+        speaking.routes(folder, build, speaker),
+        sharing.routes(folder, [build, transcribing]),
         correcting.routes(folder),
         listening.routes(folder),
     ):
         app.include_router(router, prefix="/api")
-    app.mount("/", StaticFiles(directory=Path(__file__).parent / "page", html=True))
+    app.mount("/talk", create_talk_app(speaker, in_studio=True))
+    serve_page(app, Path(__file__).with_name("page"))
     return app
+
+
+def _largest_body(path: str) -> int:
+    return LARGEST_FILE if path.startswith("/api/uploads/") else LARGEST_UPLOAD
+
+
+def _read_ahead(folder: Folder) -> None:
+    with suppress(Error):  # The page shows it when it asks.
+        folder.recordings_and_cuts()
+        Takes(folder).warm_up()

@@ -15,8 +15,8 @@ from torchtts.errors import Error
 from torchtts.studio.folder import Folder
 from torchtts.studio.importing import IMPORTED
 
-INCOMING, _REPLACED = "incoming", "replaced"  # In the studio's own subfolder, and in no backup.
-_TOP = "project"
+_REPLACED = "replaced"  # In the studio's own subfolder: what restoring has moved aside.
+_TOP = "project"  # The one folder in the zip file.
 _OURS = ("takes", IMPORTED, FOLDER, "script.txt", "lexicon.txt")
 _BLOCK = 2**20  # Bytes.
 
@@ -32,8 +32,9 @@ class _Outlet(io.RawIOBase):
         return len(self._blocks[-1])
 
     def drain(self) -> bytes:
-        blocks, self._blocks = self._blocks, []
-        return b"".join(blocks)
+        written = b"".join(self._blocks)
+        self._blocks.clear()
+        return written
 
 
 def backup(folder: Folder) -> Iterator[bytes]:
@@ -60,11 +61,11 @@ def restore(folder: Folder, archive: Path) -> Path | None:
         shutil.rmtree(unpacked)
         raise refusal
     staged = Path(shutil.move(unpacked, archive.with_name("unpacked")))  # From here on, files are only renamed.
-    arriving = _entries(staged, folder.own.name)
+    arriving = _entries(staged, folder)
     aside = folder.own / _REPLACED / time.strftime("%Y-%m-%d %H.%M.%S") / archive.parent.name[:4]
     with folder.lock:
-        present = _entries(folder.root, folder.own.name)
-        leaving = [name for name in present if name in arriving or len(name.parts) > 1 or str(name) in _OURS]
+        present = _entries(folder.root, folder)
+        leaving = [name for name in present if name in arriving or name.parts[0] in (folder.own.name, *_OURS)]
         try:
             _move(leaving, folder.root, aside)
             _move(arriving, staged, folder.root)
@@ -84,16 +85,18 @@ def _files(folder: Folder) -> list[Path]:
             case (folder.own.name, "voices", voice, inner, *_):
                 return not voice.endswith(".work") and inner != "cache"
             case (folder.own.name, inner, *_):
-                return inner not in (INCOMING, _REPLACED)
+                return inner not in (folder.incoming.name, _REPLACED)
         return True
 
     return [path for path in sorted(folder.root.rglob("*")) if path.is_file() and is_kept(path)]
 
 
-def _entries(root: Path, own: str) -> list[Path]:
+def _entries(root: Path, folder: Folder) -> list[Path]:
     """Relative names of what is at the top, and at the top of the studio's own subfolder."""
-    inner = [path for path in (root / own).iterdir() if path.name not in (INCOMING, _REPLACED, MARKER)]
-    return [path.relative_to(root) for path in (*root.iterdir(), *inner) if path != root / own]
+    own = root / folder.own.name
+    outer = [path for path in root.iterdir() if path != own]
+    inner = [path for path in own.iterdir() if path.name not in (folder.incoming.name, _REPLACED, MARKER)]
+    return [path.relative_to(root) for path in outer + inner]
 
 
 def _move(names: list[Path], source: Path, target: Path) -> None:

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from itertools import takewhile
 
 from torchtts.building import steps
 
@@ -26,20 +27,25 @@ class BuildClock:
     """It starts from a table of times, and learns this computer's speed from the steps that are finished."""
 
     def __init__(self, minutes: float, now: Callable[[], float] = time.monotonic) -> None:
-        self.step, self._now = _STARTING, now
+        self.step = _STARTING
+        self._now = now
         self._expected = {step: fixed + each * minutes for step, (fixed, each) in _SECONDS.items()}
-        self._started = self._step_started = now()
+        self._started = now()
+        self._step_started = self._started
         self._shown = 0.0
 
     def advance(self, step: str) -> None:
         if step != self.step and step in self._expected:
-            self.step, self._step_started = step, self._now()
+            self.step = step
+            self._step_started = self._now()
 
     def reading(self) -> tuple[float, float]:
         """The fraction done, which never falls, and the seconds left."""
-        seconds, place = list(self._expected.values()), list(self._expected).index(self.step)
-        slowness = (_TRUST + self._step_started - self._started) / (_TRUST + sum(seconds[:place]))
-        within = min((self._now() - self._step_started) / slowness, _MOST_OF_A_STEP * seconds[place])
-        done = sum(seconds[:place]) + within
-        self._shown = max(self._shown, done / sum(seconds))
-        return self._shown, slowness * (sum(seconds) - done)
+        earlier_steps = takewhile(lambda step: step != self.step, self._expected)
+        finished = sum(self._expected[step] for step in earlier_steps)
+        total = sum(self._expected.values())
+        slowness = (_TRUST + self._step_started - self._started) / (_TRUST + finished)
+        within_step = (self._now() - self._step_started) / slowness
+        done = finished + min(within_step, _MOST_OF_A_STEP * self._expected[self.step])
+        self._shown = max(self._shown, done / total)
+        return self._shown, slowness * (total - done)

@@ -1,26 +1,10 @@
-"""The build's own process: python -m torchtts.studio.builder CORPUS VOICE LANGUAGE
-
-It keeps naming its step on standard output. If the studio has gone, that write ends it.
-"""
+"""The build's own process: python -m torchtts.studio.builder CORPUS VOICE LANGUAGE"""
 
 import sys
-import warnings
 
-from torchtts._support.progress import Progress, tell
 from torchtts.building.build_voice import build_voice
-from torchtts.errors import Error
-
-STEP = "step: "
-
-
-def report(progress: Progress) -> None:
-    print(f"{STEP}{progress.step}", flush=True)
-
+from torchtts.studio.job import run_as_job
 
 if __name__ == "__main__":
     corpus, output, language = sys.argv[1:]
-    warnings.showwarning = lambda message, *_, **__: tell(str(message))
-    try:
-        build_voice(corpus, output, language=language, progress=report)
-    except Error as error:
-        sys.exit(str(error))
+    run_as_job(lambda: build_voice(corpus, output, language=language))

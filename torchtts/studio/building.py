@@ -1,42 +1,20 @@
-"""A build in a process of its own, so that it can be watched and cancelled."""
+"""Build the studio's voice, as a job."""
 
-import os
-import subprocess
-import sys
-import threading
-from collections import deque
 from contextlib import suppress
-from typing import Any
 
+from torchtts._support.progress import Progress
 from torchtts.errors import Error
 from torchtts.studio.build_clock import BuildClock
-from torchtts.studio.builder import STEP
 from torchtts.studio.folder import Folder
+from torchtts.studio.job import Job
 from torchtts.studio.names import give_voice_the_lexicon
 
-_MOST_MESSAGES = 40
 
-
-class Build:
-    """`state` is "idle", "running", "done", "cancelled" or "failed"."""
-
+class Build(Job):
     def __init__(self, folder: Folder) -> None:
+        super().__init__()
         self._folder = folder
-        self._process: subprocess.Popen[str] | None = None
         self._clock = BuildClock(0.0)
-        self._messages: deque[str] = deque(maxlen=_MOST_MESSAGES)
-        self._is_cancelled = False
-        self.state = "idle"
-
-    def status(self) -> dict[str, Any]:
-        fraction, seconds_left = self._clock.reading()
-        return {
-            "state": self.state,
-            "step": "Cancelling" if self._is_cancelled else self._clock.step,
-            "percent": 100 if self.state == "done" else int(100 * fraction) * (self.state == "running"),
-            "seconds_left": round(seconds_left),
-            "messages": list(self._messages),
-        }
 
     def start(self, minutes: float) -> None:
         """`minutes` of recordings tell how long it will take."""
@@ -45,37 +23,23 @@ class Build:
             if self.state == "running":
                 raise Error("A build is running already.")
             if not folder.used:
-                raise Error("There is nothing to build from yet. Record some sentences first.")
-            self._process = subprocess.Popen(
-                [sys.executable, "-m", "torchtts.studio.builder", folder.root, folder.output, folder.language],
-                stdout=subprocess.PIPE,
-                stderr=subprocess.STDOUT,
-                encoding="utf-8",
-                errors="replace",
-                env=os.environ | {"PYTHONIOENCODING": "utf-8"},
-            )
-            self.state, self._clock, self._is_cancelled = "running", BuildClock(minutes), False
-            self._messages.clear()
-        threading.Thread(target=self._watch, args=(self._process,), daemon=True).start()
+                raise Error("There is nothing to build from yet. Record some sentences, or bring recordings.")
+            self._clock = BuildClock(minutes)
+            self._launch("torchtts.studio.builder", folder.root, folder.output, folder.language)
 
-    def cancel(self) -> None:
-        if self._process and self.state == "running":
-            self._is_cancelled = True
-            self._process.terminate()
+    def _reading(self) -> tuple[str, float, float]:
+        return self._clock.step, *self._clock.reading()
 
-    def _watch(self, process: subprocess.Popen[str]) -> None:
-        with process:
-            for line in process.stdout or ():
-                if line.startswith(STEP):
-                    self._clock.advance(line.removeprefix(STEP).strip())
-                elif line.strip():
-                    self._messages.append(self._for_the_page(line.strip()))
+    def _advance(self, progress: Progress) -> None:
+        self._clock.advance(progress.step)
+
+    def _finish(self, has_succeeded: bool) -> None:
         self._folder.refresh("corpus", "built", "takes", "report", "voices")
         with suppress(Error):  # An export tries again, and then says what is wrong.
             give_voice_the_lexicon(self._folder)  # A name may have been fixed during the build.
-        self.state = "done" if not process.returncode else "cancelled" if self._is_cancelled else "failed"
 
-    def _for_the_page(self, message: str) -> str:
-        message = message.replace(str(self._folder.output), "the voice")
-        message = message.replace("excluded by hand", "you excluded it, or another take is in use")
-        return message.replace(" See its report.json.", "").replace(" --fresh trains it again.", "")
+    def _reworded(self, message: str) -> str:
+        # Neither is news: the page shows what is excluded, and what was built.
+        if message.endswith(("excluded by hand", "See its report.json.")):
+            return ""
+        return super()._reworded(message.replace(str(self._folder.output), "The voice"))

@@ -1,10 +1,9 @@
 """The studio's folder: an ordinary corpus, with voices, tests and an undo history in its `studio` subfolder."""
 
-import hashlib
 import json
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -13,6 +12,7 @@ from torchtts.corpus.layouts import MARKER, Corpus, Recording, read_corpus
 from torchtts.data.take import Take
 from torchtts.errors import Error
 from torchtts.io.files import lines, read_text, write_durably
+from torchtts.studio.undo import History
 from torchtts.text.frontend import Frontend
 from torchtts.text.languages import corpus_frontend
 from torchtts.text.lexicon import Lexicon
@@ -20,7 +20,9 @@ from torchtts.voice.folder import VoiceFolder
 from torchtts.voice.library import same_language
 from torchtts.voice.voice import Voice
 
-OWN_VOICE, EMBEDDED_VOICE = "mine", "embedded (synthetic)"
+OWN_VOICE = "mine"
+EMBEDDED_VOICE = "embedded (synthetic)"
+
 Value = TypeVar("Value")
 
 
@@ -28,9 +30,13 @@ class Folder:
     """Hold `lock` while changing anything in it."""
 
     def __init__(self, root: Path) -> None:
-        self.root, self.own = root.resolve(), root.resolve() / "studio"
-        self.output = self.own / "voices" / OWN_VOICE
-        self.script_file, self.lexicon_file = self.root / "script.txt", self.root / "lexicon.txt"
+        self.root = root.resolve()
+        self.script_file = self.root / "script.txt"
+        self.lexicon_file = self.root / "lexicon.txt"
+        self.own = self.root / "studio"
+        self.incoming = self.own / "incoming"
+        self.voices = self.own / "voices"
+        self.output = self.voices / OWN_VOICE
         if not (self.own / MARKER).exists():
             if self.own.is_dir() and any(self.own.iterdir()):
                 raise Error(f"{self.own} is in the way of the studio's own files. Rename it.")
@@ -38,6 +44,7 @@ class Folder:
         self.lock = threading.RLock()
         self._loading = threading.Lock()  # Of its own, so that a take is saved while a voice loads.
         self._known: dict[str, Any] = {}
+        self._history = History(self.root, self.own / "undo", self.inside)
 
     def inside(self, path: Path) -> Path:
         if not path.resolve().is_relative_to(self.root):
@@ -109,17 +116,41 @@ class Folder:
         """The last build's labels."""
         return self.remembered("takes", lambda: {take.id: take for take in self.built.takes} if self.built else {})
 
-    @property
-    def report(self) -> dict[str, Any]:
+    def reported(self, section: str, field: str) -> dict[str, Any]:
+        """By recording, one field of a section of the last build's report."""
         path = self.output / "report.json"
-        return self.remembered("report", lambda: json.loads(read_text(path)) if path.exists() else {})
+        report = self.remembered("report", lambda: json.loads(read_text(path)) if path.exists() else {})
+        return {row["id"]: row[field] for row in report.get(section, ())}
+
+    def refused_by_build(self) -> set[str]:
+        """The recordings that the last build was given, and could not use."""
+        return set(self.reported("skipped", "reason")) - set(Edits.load(self.output).excluded)
+
+    def cut_from(self) -> dict[str, str]:
+        """The long recording that the last build cut each sentence from."""
+        return {name: name.rpartition("_")[0] for name in self.reported("cuts", "id")}
+
+    def recordings_and_cuts(self) -> dict[str, Recording]:
+        """The corpus's recordings, and the sentences that the last build cut from long ones."""
+        corpus = self.corpus
+        takes = self.takes
+        found = {recording.id: recording for recording in corpus.recordings}
+        for name, source in self.cut_from().items():
+            if name in takes and source in found:
+                take = takes[name]
+                end = take.offset + take.samples / self.voice_rate()
+                found[name] = corpus.edited(
+                    Recording(name, found[source].path, take.text, take.offset, end, take.offset)
+                )
+        return found
 
     def voice_rate(self) -> int:
         return self.built.sample_rate if self.built else 1
 
     def voice_names(self) -> list[str]:
-        names = [path.parent.name for path in self.output.parent.glob("*/voice.json")]
-        return [*sorted(names, key=lambda name: (name != OWN_VOICE, name)), EMBEDDED_VOICE]
+        names = [path.parent.name for path in self.voices.glob("*/voice.json")]
+        own_first = sorted(names, key=lambda name: (name != OWN_VOICE, name))
+        return [*own_first, EMBEDDED_VOICE]
 
     def voice(self, name: str) -> Voice:
         if name not in self.voice_names():
@@ -127,7 +158,7 @@ class Folder:
         loaded: dict[str, Voice] = self.remembered("voices", dict)
         with self._loading:
             if name not in loaded:
-                path = None if name == EMBEDDED_VOICE else self.inside(self.output.parent / name)
+                path = None if name == EMBEDDED_VOICE else self.inside(self.voices / name)
                 loaded[name] = Voice.load(path)
             return loaded[name]
 
@@ -135,47 +166,17 @@ class Folder:
     def editing(self, what: str, files: Sequence[Path] = ()) -> Iterator[Edits]:
         """Change the edits, and perhaps other `files`, as one step that `undo` takes back."""
         with self.lock:
-            paths = [self.inside(path) for path in (Edits.path(self.root), *files)]
-            before = {
-                path.relative_to(self.root).as_posix(): read_text(path) if path.exists() else None for path in paths
-            }
-            number = int(self.history()[-1].stem) + 1 if self.history() else 1
-            record, step = self.own / "undo" / f"{number:08}.json", {"what": what, "files": before}
-            write_durably(record, json.dumps(step).encode())
             try:
-                yield (edits := Edits.load(self.root))
-                edits.save(self.root)
-            except Error:
-                self.undo()
-                raise
-            else:
-                after = {name: _fingerprint(self.root / name) for name in before}
-                with suppress(Error):  # The change itself is safe.
-                    write_durably(record, json.dumps(step | {"after": after}).encode())
+                with self._history.step(what, [Edits.path(self.root), *files]):
+                    edits = Edits.load(self.root)
+                    yield edits
+                    edits.save(self.root)
             finally:
                 self.refresh("corpus", "frontend")
 
-    def history(self) -> list[Path]:
-        return sorted(self.own.glob("undo/[0-9]*.json"))
-
     def undo(self) -> str:
+        """Take back the latest step, and say what it was."""
         with self.lock:
-            if not self.history():
-                raise Error("There is nothing to undo.")
-            step = json.loads(read_text(self.history()[-1]))
-            for name, fingerprint in step.get("after", {}).items():
-                if _fingerprint(self.inside(self.root / name)) != fingerprint:
-                    raise Error(f"{name} has been edited since {step['what']}, and undoing that would lose the edit.")
-            for name, text in step["files"].items():
-                path = self.inside(self.root / name)
-                if text is None:
-                    path.unlink(missing_ok=True)
-                elif not path.exists() or read_text(path) != text:  # On a full disk, a needless write would fail.
-                    write_durably(path, text.encode())
-            self.history()[-1].unlink()
+            what = self._history.undo()
             self.refresh("corpus", "frontend")
-            return str(step["what"])
-
-
-def _fingerprint(path: Path) -> str:
-    return hashlib.sha256(read_text(path).encode()).hexdigest() if path.exists() else ""
+        return what

@@ -1,7 +1,6 @@
 """How the built voice differs from the recordings and corrections of today."""
 
 from dataclasses import replace
-from pathlib import Path
 
 from torchtts.corpus.edits import FOLDER, Edits
 from torchtts.io.files import read_text
@@ -15,25 +14,35 @@ def changes_since_build(folder: Folder) -> dict[str, int]:
     """
     if not folder.built:
         return {"recordings": 0, "corrections": False}
-    edits, built_edits = folder.corpus.edits, Edits.load(folder.output)
-    cut_from = {row["id"]: row["id"].rsplit("_", 1)[0] for row in folder.report.get("cuts", ())}
+    cut_from = folder.cut_from()
     sources = {cut_from.get(name, name) for name in folder.takes}
-    refused = {row["id"] for row in folder.report.get("skipped", ())} - set(built_edits.excluded)
-    used = {recording.id: recording for recording in folder.used}
-    differences = (
-        sources - set(used),
-        set(cut_from) & (set(edits.excluded) ^ set(built_edits.excluded)),
-        set(built_edits.excluded) - set(edits.excluded),
-        replace(edits, excluded=[]) != replace(built_edits, excluded=[]),
-        any(take.text != used[name].text for name, take in folder.takes.items() if name in used),
-        any(_labels_differ(folder, name) for name in folder.takes),
+    used = {recording.id for recording in folder.used}
+    has_corrections = (
+        not sources <= used
+        or _edits_differ(folder)
+        or _texts_differ(folder)
+        or any(_labels_differ(folder, name) for name in folder.takes)
     )
-    return {"recordings": len(set(used) - sources - refused), "corrections": any(differences)}
+    return {"recordings": len(used - sources - folder.refused_by_build()), "corrections": has_corrections}
+
+
+def _edits_differ(folder: Folder) -> bool:
+    """Excluding a recording that the voice never had, such as a worse take, changes nothing."""
+    now = folder.corpus.edits
+    then = Edits.load(folder.output)
+    used_again = set(then.excluded) - set(now.excluded)
+    excluded_cuts = (set(now.excluded) - set(then.excluded)) & set(folder.cut_from())
+    return bool(used_again or excluded_cuts) or replace(now, excluded=[]) != replace(then, excluded=[])
+
+
+def _texts_differ(folder: Folder) -> bool:
+    takes = folder.takes
+    return any(recording.text != takes[recording.id].text for recording in folder.used if recording.id in takes)
 
 
 def _labels_differ(folder: Folder, name: str) -> bool:
-    def contents(path: Path | None) -> str | None:
-        return read_text(path) if path and path.exists() else None
-
     own = folder.corpus.corrections.get(name)
-    return contents(own) != contents(folder.output / FOLDER / f"{name}{own.suffix if own else '.TextGrid'}")
+    if own is None:
+        return (folder.output / FOLDER / f"{name}.TextGrid").exists()
+    built = folder.output / FOLDER / f"{name}{own.suffix}"
+    return not built.exists() or read_text(built) != read_text(own)

@@ -1,5 +1,6 @@
 """Routes for listening tests."""
 
+from itertools import chain
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -8,7 +9,8 @@ from fastapi import APIRouter, Body, Response
 from torchtts.errors import Error
 from torchtts.studio.folder import Folder
 from torchtts.studio.listening_design import Design, create_test
-from torchtts.studio.listening_ratings import ListeningTest, as_csv
+from torchtts.studio.listening_ratings import ListeningTest
+from torchtts.studio.listening_results import as_csv, results
 
 Listener = Annotated[str, Body(min_length=1, max_length=100, embed=True)]
 
@@ -29,8 +31,8 @@ def routes(folder: Folder) -> APIRouter:
     def listing() -> list[dict[str, Any]]:
         tests = {name: find(name) for name in all_tests()}
         return [
-            {"id": name, "name": t.design["name"], "kind": t.design["kind"], "ratings": len(t.answers)}
-            for name, t in tests.items()
+            {"id": name, "name": test.design["name"], "kind": test.kind, "ratings": len(test.answers)}
+            for name, test in tests.items()
         ]
 
     @router.post("")
@@ -41,13 +43,13 @@ def routes(folder: Folder) -> APIRouter:
     def next_trial(name: str, listener: Listener) -> dict[str, Any]:
         with folder.lock:
             test = find(name)
-            pending, design = test.pending(listener), test.design
+            pending = test.pending(listener)
         item, systems = pending[0] if pending else (None, ())
         return {
             "item": item,
             "left": len(pending),
-            "reference": design["reference"],
-            "audio": [design["audio"][s][item] for s in systems],
+            "reference": test.design["reference"],
+            "audio": [test.design["audio"][system][item] for system in systems],
         }
 
     @router.post("/{name}/answer")
@@ -57,26 +59,25 @@ def routes(folder: Folder) -> APIRouter:
         with folder.lock:
             test = find(name)
             systems = dict(test.pending(listener)).get(item)
-            allowed = {"ab": ("A", "B", "same"), "transcription": (answer,)}.get(test.design["kind"], tuple("12345"))
-            if systems is None or answer not in allowed:
+            if systems is None or not test.allows(answer):
                 raise Error("That trial is answered already, or that is not one of its answers.")
             test.add({"listener": listener, "item": item, "systems": systems, "answer": answer})
 
     @router.get("/{name}/audio/{file}")
     def audio(name: str, file: str) -> Response:
         test = find(name)
-        if file not in (test.design["reference"], *(own for files in test.design["audio"] for own in files)):
+        if file not in chain([test.design["reference"]], *test.design["audio"]):
             raise Error("There is no such sound.")
         return Response(folder.inside(test.path / f"{file}.wav").read_bytes(), media_type="audio/wav")
 
     @router.get("/{name}/results")
-    def results(name: str) -> dict[str, Any]:
-        return find(name).results()
+    def all_results(name: str) -> dict[str, Any]:
+        return results(find(name))
 
     @router.get("/{name}/{table}.csv")
     def spreadsheet(name: str, table: Literal["systems", "pairs", "ratings"]) -> Response:
         return Response(
-            as_csv(find(name).results()[table]),
+            as_csv(results(find(name))[table]),
             media_type="text/csv",
             headers={"Content-Disposition": f"attachment; filename={table}.csv"},
         )

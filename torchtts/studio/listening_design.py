@@ -17,13 +17,16 @@ from torchtts.evaluation.sentences import unpredictable_sentences
 from torchtts.functional.filters import resample
 from torchtts.io.audio import encode
 from torchtts.io.files import write_durably
-from torchtts.studio.correcting import recordings
 from torchtts.studio.folder import Folder
 from torchtts.synthesis.options import Options
 
 FORMAT = 1
 NATURAL = "natural recordings"
-_RATE = 24_000
+_RATE = 24_000  # Hz.
+_PARAGRAPH = 3  # Sentences.
+_LONGEST_TEXT = 400  # Characters. A longer recording is a chapter, not a sentence.
+_REFERENCE_RECORDINGS = 2  # That let a listener hear the speaker.
+_SPARE_SENTENCES = 300  # For a speaker who has recorded the whole script.
 
 
 class System(BaseModel):
@@ -34,10 +37,14 @@ class System(BaseModel):
 
     @property
     def name(self) -> str:
+        if self.voice == NATURAL:
+            return NATURAL
         settings = [self.method]
-        settings += [f"rate {self.rate:g}"] if self.rate != 1 else []
-        settings += [f"pitch {self.pitch:+g}"] if self.pitch else []
-        return self.voice if self.voice == NATURAL else f"{self.voice}: {', '.join(settings)}"
+        if self.rate != 1:
+            settings.append(f"rate {self.rate:g}")
+        if self.pitch:
+            settings.append(f"pitch {self.pitch:+g}")
+        return f"{self.voice}: {', '.join(settings)}"
 
 
 class Design(BaseModel):
@@ -52,21 +59,18 @@ def create_test(folder: Folder, design: Design) -> str:
     """Speak and store a test's sounds, and return its id."""
     if design.kind == "ab" and len(design.systems) < 2:
         raise Error("A preference test needs two systems or more.")
-    size = 3 if design.paragraphs and design.kind != "transcription" else 1
-    spoken = [r for r in recordings(folder).values() if r.id not in folder.corpus.edits.excluded and len(r.text) < 400]
-    spoken.sort(key=lambda r: not (r.id in folder.takes and folder.takes[r.id].held_out))
+    size = _PARAGRAPH if design.paragraphs and design.kind != "transcription" else 1
+    spoken = _natural_recordings(folder)
     sentences = _sentences(folder, design, [recording.text for recording in spoken])
     if len(sentences) < design.items * size or (design.kind == "similarity" and not spoken):
         raise Error("There are too few recordings for this test. Record more, or ask for fewer items.")
     items = [slice(size * item, size * (item + 1)) for item in range(design.items)]
-    texts, path = [" ".join(sentences[item]) for item in items], folder.own / "tests" / secrets.token_hex(6)
-
-    def natural(parts: list[Recording]) -> Tensor:
-        return torch.cat([resample(*read_audio(folder.inside(r.path), r.start, r.end), _RATE) for r in parts])
+    texts = [" ".join(sentences[item]) for item in items]
+    path = folder.own / "tests" / secrets.token_hex(6)
 
     def sounds(system: System) -> list[Tensor]:
         if system.voice == NATURAL:
-            return [natural(spoken[item]) for item in items]
+            return [_joined(folder, spoken[item]) for item in items]
         options = Options(method=system.method, rate=system.rate, pitch=system.pitch, sample_rate=_RATE)
         return [speech.audio for speech in folder.voice(system.voice).synthesize_batch(texts, **options)]
 
@@ -83,10 +87,28 @@ def create_test(folder: Folder, design: Design) -> str:
         "systems": [system.name for system in design.systems],
         "texts": texts,
         "audio": [[keep(wave) for wave in sounds(system)] for system in design.systems],
-        "reference": keep(natural(spoken[-2:])) if design.kind == "similarity" else None,
+        "reference": keep(_joined(folder, spoken[-_REFERENCE_RECORDINGS:])) if design.kind == "similarity" else None,
     }
     write_durably(path / "test.json", json.dumps(test, indent=1).encode())
     return path.name
+
+
+def _natural_recordings(folder: Folder) -> list[Recording]:
+    """Those that the build held out come first."""
+    excluded = set(folder.corpus.edits.excluded)
+    held_out = {name for name, take in folder.takes.items() if take.held_out}
+    recordings = folder.recordings_and_cuts().values()
+    usable = [own for own in recordings if own.id not in excluded and len(own.text) < _LONGEST_TEXT]
+    return sorted(usable, key=lambda recording: recording.id not in held_out)
+
+
+def _joined(folder: Folder, recordings: list[Recording]) -> Tensor:
+    """(samples,) one after another."""
+    waves = []
+    for recording in recordings:
+        wave, rate = read_audio(folder.inside(recording.path), recording.start, recording.end)
+        waves.append(resample(wave, rate, _RATE))
+    return torch.cat(waves)
 
 
 def _sentences(folder: Folder, design: Design, recorded: list[str]) -> list[str]:
@@ -98,4 +120,4 @@ def _sentences(folder: Folder, design: Design, recorded: list[str]) -> list[str]
         return unpredictable_sentences(design.items, seed=secrets.randbits(32))
     # A voice would only play back the sentences that it was built from.
     unrecorded = [text for text in reversed(built_in_script()) if text not in recorded]
-    return unrecorded + unpredictable_sentences(300, long_words=True)
+    return unrecorded + unpredictable_sentences(_SPARE_SENTENCES, long_words=True)

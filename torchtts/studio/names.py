@@ -1,40 +1,26 @@
-"""Fix how a word is said, without phone symbols and without a build."""
+"""Keep the names that were fixed, and give them to the voices without a build."""
 
 import json
 import re
+from typing import Any
 
-from torchtts.data.phone_set import Pronunciation
-from torchtts.errors import Error
 from torchtts.io.files import lines, read_text, write_durably
 from torchtts.studio.folder import Folder
-from torchtts.text.en.suggestions import respelled, sounds_like, suggestions
-from torchtts.text.frontend import analyse
-from torchtts.text.lexicon_loading import load_lexicon
-
-WORD = r"^\w[\w'’.-]{0,99}$"
-
-
-def choices(folder: Folder, word: str, respelling: str = "") -> list[dict[str, str]]:
-    """Ways to say `word`, each as it sounds and as phones: guesses, or the one that the user respelled."""
-    if folder.is_english:
-        phones = respelled(respelling)
-        found = {sounds_like(phones): phones} if phones else {} if respelling else suggestions(word)
-    else:
-        [utterance] = analyse(folder.frontend, [respelling.replace("-", "").lower()])
-        phones = tuple(phone for own in utterance.words for phone in own.phones)
-        found = {respelling: phones} if phones else {}
-    if respelling and not found:
-        raise Error("Spell the word as it sounds, in the letters of the voice's language.")
-    return [{"spelling": spelling, "phones": _written(folder, phones)} for spelling, phones in found.items()]
+from torchtts.talk.names import Entry, written
+from torchtts.text.lexicon_loading import load_lexicon, stored_lexicon
+from torchtts.voice.folder import VoiceFolder
+from torchtts.voice.library import same_language
+from torchtts.voice.writing import edit_manifest
 
 
-def save_pronunciation(folder: Folder, word: str, phones: str) -> None:
+def save_pronunciation(folder: Folder, entry: Entry) -> None:
     """Into the corpus's lexicon, in place of any line for that word."""
-    path, entry = folder.lexicon_file, f"{word} {_written(folder, folder.frontend.read_phones(phones, word))}"
-    with folder.editing(f'the pronunciation of "{word}"', [path]):
+    path = folder.lexicon_file
+    phones = written(folder.frontend, entry.pronunciation(folder.frontend))
+    with folder.editing(f'the pronunciation of "{entry.word}"', [path]):
         rows = lines(read_text(path)) if path.exists() else []
-        others = [row for row in rows if not re.match(rf"(?i)\s*{re.escape(word)}(\(\d+\))?\s*(=|\t| [^=\t]*$)", row)]
-        write_durably(path, "\n".join([*others, entry, ""]).encode())
+        others = [row for row in rows if not _is_row_for(entry.word, row)]
+        write_durably(path, "\n".join([*others, f"{entry.word} {phones}", ""]).encode())
         load_lexicon(path, folder.language)  # If the file can no longer be read, the change is taken back.
     give_voice_the_lexicon(folder)
 
@@ -42,14 +28,26 @@ def save_pronunciation(folder: Folder, word: str, phones: str) -> None:
 def give_voice_the_lexicon(folder: Folder) -> None:
     """So that the built voice says the names rightly wherever it is used."""
     with folder.lock:
-        if not folder.built:
-            return
-        path, entries = folder.output / "voice.json", json.loads(json.dumps(folder.corpus.lexicon.entries))
-        stored = json.loads(read_text(path))
-        if stored.get("lexicon", {}) != entries:
-            write_durably(path, json.dumps(stored | {"lexicon": entries}, indent=1).encode())
-            folder.refresh("voices")
+        if folder.built:
+            _set_lexicon(folder, VoiceFolder(folder.output), folder.corpus.lexicon.entries)
 
 
-def _written(folder: Folder, phones: Pronunciation) -> str:
-    return " ".join(map(folder.frontend.language.phone_set.written, phones))
+def lend_lexicon(folder: Folder, name: str) -> None:
+    """Add the names to those of a voice that was brought in. Outside English, its phones may differ from ours."""
+    with folder.lock:
+        voice = VoiceFolder(folder.inside(folder.voices / name))
+        if folder.is_english and same_language("en", voice.manifest.language.code):
+            both = stored_lexicon(voice.manifest.lexicon) | folder.corpus.lexicon
+            _set_lexicon(folder, voice, both.entries)
+
+
+def _set_lexicon(folder: Folder, voice: VoiceFolder, entries: dict[str, Any]) -> None:
+    as_stored = json.loads(json.dumps(entries))  # With lists for tuples.
+    if voice.manifest.lexicon != as_stored:
+        edit_manifest(voice, lexicon=as_stored)
+        folder.refresh("voices")
+
+
+def _is_row_for(word: str, row: str) -> bool:
+    """A row is the word, perhaps numbered as in CMUdict, and then "=", a tab, or a space and only phones."""
+    return re.match(rf"\s*{re.escape(word)}(\(\d+\))?\s*(=|\t| [^=\t]*$)", row, re.IGNORECASE) is not None

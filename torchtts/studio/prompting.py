@@ -1,114 +1,128 @@
 """What to record next, and how far the speaker has come."""
 
-import re
 from collections import defaultdict
-from contextlib import suppress
-from itertools import pairwise
 from typing import Any
 
 from torchtts.corpus.advice import OUTLOOKS
 from torchtts.corpus.audio import duration
 from torchtts.corpus.layouts import Recording
-from torchtts.corpus.prompts import LONGEST_PROMPT, Words, built_in_script, spoken_seconds
-from torchtts.corpus.script import Script, prompt_phones
+from torchtts.corpus.prompts import Words, spoken_seconds
+from torchtts.corpus.script import Script, built_in_prompts, prompt_phones
+from torchtts.corpus.sounds import Example, missing_sounds, name_sounds
 from torchtts.data.phone_set import without_stress
 from torchtts.errors import Error
-from torchtts.io.files import write_durably
 from torchtts.studio.folder import Folder
 from torchtts.studio.takes import Takes
-from torchtts.text.prompts import sentence_phones
+from torchtts.text.frontend import analyse
 
 _GOALS = (5, 15, 45, 60)  # Minutes.
-_MOST_PHRASES = 2000  # Added at once.
 
 
 class Prompter:
     """The script is the user's own prompts, in their order, and then for English our own, the most useful first."""
 
     def __init__(self, folder: Folder, takes: Takes) -> None:
-        self._folder, self._takes = folder, takes
+        self._folder = folder
+        self._takes = takes
 
     def prompts(self) -> list[dict[str, Any]]:
         """First those that have takes, in the order of their first takes."""
-        own, used = self._folder.own_prompts, self._folder.used
-        rows: dict[str, list[dict[str, Any]]] = defaultdict(list)
-        used_ids, own_texts = {recording.id for recording in used}, set(own)
-        for recording in self._takes.recordings:
-            check = self._takes.check(recording)
-            rows[recording.text].append(
-                {
-                    "id": recording.id,
-                    "used": recording.id in used_ids,
-                    "good": self._takes.is_good(recording),
-                    "faults": check.advice if check else [],
-                }
-            )
-        in_use = {recording.text: recording.id for recording in used}
-        texts = dict.fromkeys([*rows, *own, *self._built_in_order()])
+        takes = self._takes_by_text()
+        own = dict.fromkeys(self._folder.own_prompts)
+        texts = list(dict.fromkeys([*takes, *own, *self._built_in_order()]))
+        in_use = {recording.text: recording.id for recording in self._folder.used}
+        supplying = self._supplying([text for text in texts if text not in in_use])
         return [
-            {"text": text, "take": in_use.get(text), "takes": rows.get(text, []), "own": text in own_texts}
+            {
+                "text": text,
+                "take": in_use.get(text),
+                "takes": takes.get(text, []),
+                "own": text in own,
+                "has_missing_sound": text in supplying,
+            }
             for text in texts
         ]
 
+    def minutes(self) -> float:
+        """Only good takes count."""
+        return sum(map(self._seconds, self._good())) / 60
+
     def progress(self) -> dict[str, Any]:
-        """Only good takes count. The next goal is one that what is left of the script can reach."""
+        """The next goal is one that what is left of the script can reach."""
         good = self._good()
-        minutes, recorded = sum(map(self._seconds, good)) / 60, {recording.text for recording in good}
-        waiting = self._phones([text for text in (*self._folder.own_prompts, *self._built_in) if text not in recorded])
-        reachable = minutes + sum(map(spoken_seconds, waiting.values())) / 60
-        goal = next((goal for goal in _GOALS if minutes < goal <= reachable), None)
-        phones = self._phones(list(recorded)).values()
-        strings = ([without_stress(phone) for word in words for phone in word] for words in phones)
+        recorded = {recording.text for recording in good}
+        waiting = [text for text in self._folder.own_prompts + self._built_in if text not in recorded]
+        minutes = self.minutes()
+        minutes_left = sum(map(spoken_seconds, self._phones(waiting).values())) / 60
+        goal = next((goal for goal in _GOALS if minutes < goal <= minutes + minutes_left), None)
         return {
             "takes": len(good),
             "minutes": minutes,
-            "diphones": len({pair for string in strings for pair in pairwise(string)}),
             "outlook": _outlook(minutes),
-            "goal": goal and {"minutes": goal, "outlook": _outlook(goal)},
-            "minutes_left": reachable - minutes,
+            "goal": {"minutes": goal, "outlook": _outlook(goal)} if goal else None,
+            "minutes_left": minutes_left,
+            "missing_sounds": self._missing_in_words(waiting),
         }
-
-    def add_phrases(self, text: str) -> int:
-        """Add each line as it stands, before the rest of the script, and return how many are new."""
-        phrases = [" ".join(line.split()) for line in text.splitlines() if line.strip()]
-        if not 0 < len(phrases) <= _MOST_PHRASES:
-            raise Error(f"Type from 1 to {_MOST_PHRASES} phrases, one on each line.")
-        frontend = self._folder.frontend_with(*phrases)
-        for phrase, words in prompt_phones(phrases, frontend, self._folder.corpus.lexicon).items():
-            if not words:
-                raise Error(f'"{phrase[:60]}" has no words that can be spoken. Remove that line.')
-            if spoken_seconds(words) > LONGEST_PROMPT:
-                raise Error(f'"{phrase[:60]}…" is too long for one take. Put each sentence on a line of its own.')
-        return self._write([*phrases, *self._folder.own_prompts], "the new phrases")
-
-    def add_from_text(self, text: str, minutes: float) -> int:
-        """Add the sentences of `text` that give the most in `minutes`, and return how many."""
-        own, recorded = self._folder.own_prompts, [recording.text for recording in self._folder.used]
-        frontend = self._folder.frontend_with(text)
-        found = {line: words for line, words in sentence_phones(text, frontend) if _is_prompt(line, words)}
-        if not found:
-            raise Error("That text has no whole sentence that is short enough to record.")
-        known = prompt_phones([*own, *recorded], frontend, self._folder.corpus.lexicon)
-        script = Script({line: words for line, words in (found | known).items() if words}, frontend.language.phone_set)
-        return self._write([*own, *script.first(60 * minutes, known)], "the new sentences")
-
-    def remove(self, text: str) -> None:
-        self._write([prompt for prompt in self._folder.own_prompts if prompt != text], "the removal of a phrase")
 
     @property
     def _built_in(self) -> list[str]:
-        parts = built_in_script(), built_in_script("more"), built_in_script("everyday")
-        return [text for part in parts for text in part] if self._folder.is_english else []
+        return built_in_prompts() if self._folder.is_english else []
 
     def _built_in_order(self) -> list[str]:
         if not self._built_in:
             return []
-        recorded = {recording.text for recording in self._good()}
-        phones = {text: words for text, words in self._phones([*self._built_in, *recorded]).items() if words}
-        return Script(phones, self._folder.frontend.language.phone_set, built_in_script("everyday")).order(recorded)
+        recorded = self._usable_texts()
+        phones = self._phones(self._built_in + recorded)
+        speakable = {text: words for text, words in phones.items() if words}
+        return Script.built_in(speakable, self._folder.frontend.language.phone_set).order(set(recorded))
+
+    def _takes_by_text(self) -> dict[str, list[dict[str, Any]]]:
+        used = {recording.id for recording in self._folder.used}
+        takes = defaultdict(list)
+        for recording in self._takes.recordings:
+            check = self._takes.check(recording)
+            takes[recording.text].append(
+                {
+                    "id": recording.id,
+                    "used": recording.id in used,
+                    "good": self._takes.is_good(recording),
+                    "faults": check.advice if check else [],
+                }
+            )
+        return takes
 
     def _good(self) -> list[Recording]:
         return [recording for recording in self._folder.used if self._takes.is_good(recording)]
+
+    def _usable_texts(self) -> list[str]:
+        """Of the good recordings, without those that the last build could not use."""
+        refused = self._folder.refused_by_build()
+        return [recording.text for recording in self._good() if recording.id not in refused]
+
+    def _missing(self) -> list[str]:
+        words = (word for own in self._phones(self._usable_texts()).values() for word in own)
+        return missing_sounds(words, self._folder.frontend.language.phone_set)
+
+    def _supplying(self, texts: list[str]) -> set[str]:
+        """The first of `texts` to have each missing phone."""
+        wanted = set(self._missing())
+        chosen = set()
+        for text, words in self._phones(texts).items():
+            if not wanted:
+                break
+            if supplied := wanted.intersection(without_stress(phone) for word in words for phone in word):
+                chosen.add(text)
+                wanted -= supplied
+        return chosen
+
+    def _missing_in_words(self, waiting: list[str]) -> str:
+        """Outside English, a sound is named by a word of the prompts that are `waiting`."""
+        folder = self._folder
+        examples: list[Example] = []
+        if not folder.is_english:
+            utterances = analyse(folder.frontend, sorted(self._supplying(waiting)), folder.corpus.lexicon)
+            examples = [(word.text, word.phones) for utterance in utterances for word in utterance.words]
+        return name_sounds(self._missing(), folder.frontend.language.phone_set, examples)
 
     def _phones(self, texts: list[str]) -> dict[str, Words]:
         with self._folder.lock:
@@ -120,21 +134,11 @@ class Prompter:
     def _seconds(self, recording: Recording) -> float:
         if check := self._takes.check(recording):
             return check.seconds
-        with suppress(Error):  # What cannot be read counts for nothing, and the build names it.
+        try:
             end = recording.end or self._folder.remembered(f"length {recording.path}", lambda: duration(recording.path))
-            return end - recording.start
-        return 0.0
-
-    def _write(self, prompts: list[str], what: str) -> int:
-        path, before, distinct = self._folder.script_file, self._folder.own_prompts, dict.fromkeys(prompts)
-        with self._folder.editing(what, [path]):
-            write_durably(path, "".join(f"{prompt}\n" for prompt in distinct).encode())
-        return len(distinct) - len(before)
-
-
-def _is_prompt(text: str, words: Words) -> bool:
-    """People read digits and addresses in different ways, which the transcript would not show."""
-    return bool(words) and spoken_seconds(words) <= LONGEST_PROMPT and not re.search(r"[\d/\\@_<>|]", text)
+        except Error:  # What cannot be read counts for nothing, and the build names it.
+            return 0.0
+        return end - recording.start
 
 
 def _outlook(minutes: float) -> str:

@@ -10,6 +10,7 @@ from fastapi.concurrency import run_in_threadpool
 from torchtts.corpus.audio import SHORTEST, read_audio
 from torchtts.corpus.pitch_score import score
 from torchtts.errors import Error
+from torchtts.studio import own_script
 from torchtts.studio.folder import EMBEDDED_VOICE, Folder
 from torchtts.studio.prompting import Prompter
 from torchtts.studio.sound_check import ADVICE, Sound, room_faults
@@ -21,18 +22,20 @@ _COMPARED = 12  # Earlier takes, spread over all that there are.
 
 
 def routes(folder: Folder) -> APIRouter:
-    router, takes = APIRouter(), Takes(folder)
+    router = APIRouter()
+    takes = Takes(folder)
     prompter = Prompter(folder, takes)
 
     @router.get("/project")
     def project() -> dict[str, Any]:
-        last = takes.recordings[-1:]
         return {
             "folder": str(folder.root),
             "language": folder.language,
             "is_english": folder.is_english,
             "recordings": len(folder.corpus.recordings),
-            "hours_since_last_take": (time.time() - last[0].path.stat().st_mtime) / 3600 if last else None,
+            "hours_since_last_take": _hours_since_last_take(takes),
+            "untranscribed": len(folder.corpus.untranscribed),
+            "has_voice": len(folder.voice_names()) > 1,
         }
 
     @router.post("/language")
@@ -40,7 +43,8 @@ def routes(folder: Folder) -> APIRouter:
         folder.set_language(code.strip())
 
     def compare(data: bytes) -> dict[str, Any]:
-        sound, earlier = Sound.of(*read_upload(data)), _earlier_sounds(folder, takes)
+        sound = Sound.of(*read_upload(data))
+        earlier = _earlier_sounds(folder, takes)
         faults = room_faults(sound, earlier)
         return {"faults": [ADVICE[fault] for fault in faults], "compared": bool(earlier)}
 
@@ -56,15 +60,15 @@ def routes(folder: Folder) -> APIRouter:
     def add_from_text(
         text: Annotated[str, Body(max_length=_LONGEST_PASTE)], minutes: Annotated[float, Body(gt=0, le=6000)]
     ) -> dict[str, int]:
-        return {"added": prompter.add_from_text(text, minutes)}
+        return {"added": own_script.add_from_text(folder, text, minutes)}
 
     @router.post("/phrases")
     def add_phrases(text: Annotated[str, Body(max_length=_LONGEST_PASTE, embed=True)]) -> dict[str, int]:
-        return {"added": prompter.add_phrases(text)}
+        return {"added": own_script.add_phrases(folder, text)}
 
     @router.post("/phrases/remove")
     def remove_phrase(text: Text) -> None:
-        prompter.remove(text)
+        own_script.remove_phrase(folder, text)
 
     @router.get("/progress")
     def progress() -> dict[str, Any]:
@@ -90,10 +94,18 @@ def routes(folder: Folder) -> APIRouter:
     return router
 
 
+def _hours_since_last_take(takes: Takes) -> float | None:
+    if not takes.recordings:
+        return None
+    return (time.time() - takes.recordings[-1].path.stat().st_mtime) / 3600
+
+
 def _earlier_sounds(folder: Folder, takes: Takes) -> list[Sound]:
-    good, sounds = [recording for recording in folder.used if takes.is_good(recording)], []
+    good = [recording for recording in folder.used if takes.is_good(recording)]
+    sounds = []
     for recording in good[:: 1 + len(good) // _COMPARED]:
         with suppress(Error):  # The build names a damaged recording.
             wave, rate = read_audio(recording.path, recording.start, recording.end or recording.start + LONGEST_TAKE)
-            sounds += [Sound.of(wave, rate)] if len(wave) >= SHORTEST * rate else []
+            if len(wave) >= SHORTEST * rate:
+                sounds.append(Sound.of(wave, rate))
     return sounds

@@ -2,20 +2,24 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from statistics import median_low
 
 import torch
 from torch import Tensor
 
 from torchtts.functional.filters import resample
 
-RATE = 16_000
-_HOP, _WINDOW = 160, 400  # Samples: frames of 25 ms, every 10 ms.
+RATE = 16_000  # Hz.
+_HOP = 160  # Samples: 10 ms.
+_WINDOW = 400  # Samples: 25 ms.
 _FRAMES_A_SECOND = RATE // _HOP
 _BAND_EDGES = 80, 300, 600, 1200, 2400, 4800, 7600  # Hz. The build filters out rumble below the first.
 _DIGITAL_SILENCE = -100.0  # dB. Browsers start a recording with zeros, which say nothing about the room.
 _SPEECH_RANGE = 20.0  # dB below the loud frames, down to which a frame counts as speech.
 _EDGE_FRAMES = 6  # At each end. All of them must be speech for a cut, so a key's click is not one.
 _DECAY_FRAMES = 8  # Over which the fall after a loud sound is measured.
+_NOISE_QUANTILE = 0.05  # Of the frames' levels.
+_PEAK_QUANTILE = 0.97  # Of levels and of their falls: near the greatest, but past a click.
 _MARGIN = 0.4  # Seconds of silence that count as part of a take.
 
 _FULL_SCALE = 0.985
@@ -23,7 +27,11 @@ _MOST_CLIPPED = 1e-4  # Share of the samples.
 _LEAST_PEAK = 0.05
 _LEAST_ABOVE_NOISE = 24.0  # dB of loud speech over the pauses. Average speech lies about 6 dB lower.
 _LEAST_DECAY = 16.0  # dB. Speech in a dry room falls faster than this before a stop.
-_LEVEL_CHANGE, _NOISE_CHANGE, _TONE_CHANGE = 8.0, 10.0, 4.5  # dB, against earlier takes.
+
+# In dB, against earlier takes.
+_LEVEL_CHANGE = 8.0
+_NOISE_CHANGE = 10.0
+_TONE_CHANGE = 4.5  # The root mean square over the bands.
 
 ADVICE = {
     "clipped": "It is clipped: move back from the microphone, or turn it down.",
@@ -65,7 +73,8 @@ class Sound:
         bands = _band_powers(resample(wave - wave.mean(), sample_rate, RATE))
         level = _decibels(bands.sum(1))
         heard = level[level >= min(_DIGITAL_SILENCE, float(level.max()))]
-        noise, speech = heard.quantile(torch.tensor([0.05, 0.97])).tolist()
+        noise = float(heard.quantile(_NOISE_QUANTILE))
+        speech = float(heard.quantile(_PEAK_QUANTILE))
         is_speech = level >= max(speech - _SPEECH_RANGE, (speech + noise) / 2)
         first, last = is_speech.nonzero()[[0, -1], 0].tolist()
         upper = _decibels(bands[:, 1:].sum(1))  # Voicing goes on through a stop in the lowest band.
@@ -77,7 +86,7 @@ class Sound:
             clipped=float((wave.abs() > _FULL_SCALE).float().mean()),
             speech=speech,
             noise=noise,
-            decay=float(falls[first : last + 1].quantile(0.97)) if first < len(falls) else 0.0,
+            decay=float(falls[first : last + 1].quantile(_PEAK_QUANTILE)) if first < len(falls) else 0.0,
             is_cut=bool(is_speech[:_EDGE_FRAMES].all() or is_speech[-_EDGE_FRAMES:].all()),
             ends_loud=bool(is_speech[-1]),
             tone=tuple((tone - tone.mean()).tolist()),
@@ -107,13 +116,14 @@ def room_faults(sound: Sound, earlier: Sequence[Sound]) -> list[str]:
         return faults
     found = {"echo": sound.decay < _LEAST_DECAY}
     if earlier:
-        rows = torch.tensor([[other.speech, other.above_noise, *other.tone] for other in earlier])
-        change = torch.tensor([sound.speech, sound.above_noise, *sound.tone]) - rows.median(0).values
+        level_change = sound.speech - median_low(other.speech for other in earlier)
+        noise_change = median_low(other.above_noise for other in earlier) - sound.above_noise
+        tone_change = torch.tensor(sound.tone) - torch.tensor([other.tone for other in earlier]).median(0).values
         found |= {
-            "louder": bool(change[0] > _LEVEL_CHANGE),
-            "softer": bool(change[0] < -_LEVEL_CHANGE) and "quiet" not in faults,
-            "noisier": bool(change[1] < -_NOISE_CHANGE),
-            "tone": bool(change[2:].square().mean().sqrt() > _TONE_CHANGE),
+            "louder": level_change > _LEVEL_CHANGE,
+            "softer": level_change < -_LEVEL_CHANGE and "quiet" not in faults,
+            "noisier": noise_change > _NOISE_CHANGE,
+            "tone": bool(tone_change.square().mean().sqrt() > _TONE_CHANGE),
         }
     return faults + [kind for kind, is_found in found.items() if is_found]
 
@@ -123,8 +133,10 @@ def _band_powers(wave: Tensor) -> Tensor:
     window = torch.hann_window(_WINDOW)
     spectra = torch.fft.rfft(wave.unfold(0, _WINDOW, _HOP) * window)
     power = 2 * spectra.abs().square() / (_WINDOW * window.square().sum())
-    hertz, edges = torch.fft.rfftfreq(_WINDOW, 1 / RATE)[:, None], torch.tensor(_BAND_EDGES)
-    return power @ ((edges[:-1] <= hertz) & (hertz < edges[1:])).float()
+    hertz = torch.fft.rfftfreq(_WINDOW, 1 / RATE)[:, None]
+    edges = torch.tensor(_BAND_EDGES)
+    is_in_band = (edges[:-1] <= hertz) & (hertz < edges[1:])
+    return power @ is_in_band.float()
 
 
 def _decibels(power: Tensor) -> Tensor:

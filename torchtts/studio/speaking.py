@@ -1,32 +1,30 @@
-"""Routes for building the voice, hearing it, and fixing how it says a word."""
+"""Routes for building the voice, hearing it, fixing how it says a word, and taking it to the talk page."""
 
 import base64
 import math
-import re
 from dataclasses import asdict, replace
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Body
 from pydantic import BaseModel, Field
 
+from torchtts import kernels
 from torchtts.data.acoustics import FRAME
 from torchtts.data.spans import joins
 from torchtts.io.audio import encode
-from torchtts.studio import names
 from torchtts.studio.building import Build
 from torchtts.studio.folder import Folder
 from torchtts.studio.freshness import changes_since_build
+from torchtts.studio.names import save_pronunciation
 from torchtts.studio.prompting import Prompter
 from torchtts.studio.takes import Takes
+from torchtts.studio.voices import choose_talking_voice
 from torchtts.synthesis.methods import METHODS
 from torchtts.synthesis.speech import Speech
-from torchtts.text.lexicon import Lexicon
+from torchtts.talk import names
+from torchtts.talk.speaker import Speaker
+from torchtts.talk.web import without_shell_talk
 from torchtts.voice.library import same_language
-
-
-class Entry(BaseModel):
-    word: str = Field(pattern=names.WORD)
-    phones: str = Field(max_length=500)
 
 
 class Saying(BaseModel):
@@ -37,18 +35,19 @@ class Saying(BaseModel):
     method: str = "hybrid"
     rate: float = 1.0
     pitch: float = 0.0
-    trying: Entry | None = None
+    trying: names.Entry | None = None
 
 
-def routes(folder: Folder, build: Build) -> APIRouter:
-    router, takes = APIRouter(), Takes(folder)
+def routes(folder: Folder, build: Build, speaker: Speaker) -> APIRouter:
+    router = APIRouter()
+    takes = Takes(folder)
 
     router.get("/build")(build.status)
     router.post("/build/cancel")(build.cancel)
 
     @router.post("/build")
     def start_build() -> None:
-        build.start(Prompter(folder, takes).progress()["minutes"])
+        build.start(Prompter(folder, takes).minutes())
 
     @router.get("/voices")
     def voices() -> dict[str, Any]:
@@ -57,36 +56,30 @@ def routes(folder: Folder, build: Build) -> APIRouter:
     @router.get("/voice")
     def own_voice() -> dict[str, Any]:
         """What the built voice lacks: what is newer than it, and the takes that the build could not use."""
-        reasons = {row["id"]: row["reason"] for row in folder.report.get("skipped", ())}
-        used = {recording.id for recording in folder.used}
-        left_out = [r for r in takes.recordings if r.id in reasons and r.id in used]
+        reasons = folder.reported("skipped", "reason")
+        left_out = [take for take in takes.used if take.id in reasons]
         return {
-            "is_built": bool(folder.built),
+            "is_built": folder.built is not None,
             "newer": changes_since_build(folder),
-            "left_out": [{"text": recording.text, "reason": reasons[recording.id]} for recording in left_out],
+            "left_out": [{"text": take.text, "reason": without_shell_talk(reasons[take.id])} for take in left_out],
         }
 
     @router.post("/speak")
     def speak(saying: Saying) -> dict[str, Any]:
-        speech = _speak(folder, saying)
-        return {
-            "audio": base64.b64encode(encode(speech.audio, speech.sample_rate, ".wav")).decode(),
-            "words": [asdict(word) | {"written": _fixable(saying.text[slice(*word.span)])} for word in speech.words],
-            "units": [asdict(unit) for unit in speech.units],
-            "joins": joins(speech.units),
-            "target": speech.target_f0(),
-            "f0": [(FRAME * frame, hertz) for frame, hertz in enumerate(speech.f0().tolist()) if math.isfinite(hertz)],
-        }
+        return _described(_speak(folder, saying), saying.text)
 
     @router.post("/pronunciation/choices")
-    def choices(
-        word: Annotated[str, Body(pattern=names.WORD)], respelling: Annotated[str, Body(max_length=100)] = ""
-    ) -> list[dict[str, str]]:
-        return names.choices(folder, word, respelling)
+    def choices(question: names.Question) -> list[dict[str, str]]:
+        return names.choices(folder.frontend, question)
 
     @router.post("/pronunciation")
-    def pronunciation(entry: Entry) -> None:
-        names.save_pronunciation(folder, entry.word, entry.phones)
+    def pronunciation(entry: names.Entry) -> None:
+        save_pronunciation(folder, entry)
+
+    @router.post("/talk")
+    def talk_with(voice: Annotated[str, Body(embed=True)]) -> None:
+        choose_talking_voice(folder, voice)
+        speaker.warm_up()
 
     return router
 
@@ -95,14 +88,22 @@ def _speak(folder: Folder, saying: Saying) -> Speech:
     voice = folder.voice(saying.voice)
     synthesizer = voice.synthesizer(method=saying.method, rate=saying.rate, pitch=saying.pitch)
     if same_language(voice.frontend.language.code, folder.language):
-        lexicon = synthesizer.lexicon | folder.corpus.lexicon
-        if entry := saying.trying:
-            lexicon |= Lexicon({entry.word: voice.frontend.read_phones(entry.phones, entry.word)})
-        synthesizer = replace(synthesizer, lexicon=lexicon)
-    return synthesizer.speak([list(synthesizer.read(saying.text))])[0]
+        synthesizer = replace(synthesizer, lexicon=synthesizer.lexicon | folder.corpus.lexicon)
+        synthesizer = names.trying(synthesizer, saying.trying)
+    with kernels.when_ready():
+        [speech] = synthesizer.speak([list(synthesizer.read(saying.text))])
+    return speech
 
 
-def _fixable(source: str) -> str | None:
-    """The form that a lexicon would list, or None for a number or a symbol."""
-    word = re.sub(r"['’]s$", "", source)
-    return word if re.match(names.WORD, word) and any(map(str.isalpha, word)) else None
+def _described(speech: Speech, text: str) -> dict[str, Any]:
+    """The sound, and all that the page draws of it."""
+    words = [asdict(word) | {"written": names.fixable(text[slice(*word.span)])} for word in speech.words]
+    f0 = [(FRAME * frame, hertz) for frame, hertz in enumerate(speech.f0().tolist()) if math.isfinite(hertz)]
+    return {
+        "audio": base64.b64encode(encode(speech.audio, speech.sample_rate, ".wav")).decode(),
+        "words": words,
+        "units": [asdict(unit) for unit in speech.units],
+        "joins": joins(speech.units),
+        "target": speech.target_f0(),
+        "f0": f0,
+    }

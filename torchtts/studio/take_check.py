@@ -18,8 +18,13 @@ _ADVICE = sound_check.ADVICE | {
     "slip": 'A word seems to be missing or changed near "{word}": read the sentence exactly as it stands.',
 }
 _COSTS = {"wrong": 100, "slip": 30, "cut": 20, "noise": 10, "clipped": 8, "quiet": 3}  # Of using such a take.
-# In nats a frame: the alignment_cost that is expected before any take is good, the least that is, and the margins above it.
-_FIRST_MISFIT, _LEAST_MISFIT, _WRONG_MARGIN, _SLIP_MARGIN = 1.2, 0.5, 0.9, 0.3
+
+# Alignment costs, in nats a frame.
+_FIRST_COST = 1.2  # What is expected before any take is good.
+_LEAST_USUAL_COST = 0.5
+_WRONG_MARGIN = 0.9  # Above the usual cost: another sentence.
+_SLIP_MARGIN = 0.3  # Above the usual cost: a frame that counts towards a slip.
+
 _LEAST_LAST_PAUSE = 0.03  # Seconds.
 _SLIP = 1.3  # Of `departures`.
 
@@ -57,19 +62,28 @@ class Check:
 def check_take(
     wave: Tensor, sample_rate: int, utterance: Utterance, frontend: Frontend, usual: float | None = None
 ) -> Check:
-    """Check `wave` (samples,). `usual` is the alignment_cost of the speaker's earlier good takes."""
+    """Check `wave` (samples,). `usual` is the alignment cost of the speaker's earlier good takes."""
     sound = Sound.of(wave, sample_rate)
-    faults, transcript = take_faults(sound), frontend.transcript(utterance)
+    faults = take_faults(sound)
+    transcript = frontend.transcript(utterance)
     [alignment] = align_quickly([condition(wave, sample_rate, RATE)], [transcript], frontend)
     if alignment is None:
         return Check(utterance.text, sound.seconds, 0.0, ["wrong", *faults])
-    alignment_cost, usual = mean_misfit(alignment), max(usual or _FIRST_MISFIT, _LEAST_MISFIT)
-    signs = departures(alignment, usual + _SLIP_MARGIN)
-    word = transcript.sentence.words[max(0, *alignment.words[: int(signs.argmax()) + 1])].text
-    if "noise" not in faults:  # Noise makes any words fit badly.
-        last_pause = alignment.edges[-1] - alignment.edges[-2]  # A key's click is loud too, but follows a pause.
-        if "cut" not in faults and sound.ends_loud and last_pause < _LEAST_LAST_PAUSE:
-            faults.append("cut")
-        slip = ["slip"] if signs.max() > _SLIP and "cut" not in faults else []
-        faults = (["wrong"] if alignment_cost > usual + _WRONG_MARGIN else slip) + faults
-    return Check(utterance.text, sound.seconds, alignment_cost, faults, word if "slip" in faults else "")
+    cost = mean_misfit(alignment)
+    if "noise" in faults:  # Noise makes any words fit badly.
+        return Check(utterance.text, sound.seconds, cost, faults)
+
+    last_pause = alignment.edges[-1] - alignment.edges[-2]  # A key's click is loud too, but follows a pause.
+    if "cut" not in faults and sound.ends_loud and last_pause < _LEAST_LAST_PAUSE:
+        faults.append("cut")
+
+    usual = max(usual or _FIRST_COST, _LEAST_USUAL_COST)
+    if cost > usual + _WRONG_MARGIN:
+        return Check(utterance.text, sound.seconds, cost, ["wrong", *faults])
+
+    departure = departures(alignment, usual + _SLIP_MARGIN)
+    if departure.max() > _SLIP and "cut" not in faults:
+        words_so_far = alignment.words[: int(departure.argmax()) + 1]  # A pause's is negative.
+        word = transcript.sentence.words[max(0, *words_so_far)]
+        return Check(utterance.text, sound.seconds, cost, ["slip", *faults], word.text)
+    return Check(utterance.text, sound.seconds, cost, faults)

@@ -54,6 +54,11 @@ class Takes:
         """Those made in the studio, the oldest first."""
         return [recording for recording in self._folder.corpus.recordings if recording.id.startswith(_PREFIX)]
 
+    @property
+    def used(self) -> list[Recording]:
+        """Those of the `recordings` that a build would take."""
+        return [recording for recording in self._folder.used if recording.id.startswith(_PREFIX)]
+
     def check(self, recording: Recording) -> Check | None:
         """None if the recording was never checked, or if its transcript has been corrected since."""
         check = self._checks.get(recording.id)
@@ -71,7 +76,7 @@ class Takes:
         except OSError as error:
             raise NotSaved(f"Cannot save the take: {error.strerror}.") from None
         with self._folder.lock:
-            name = next((r.id for r in self.recordings if (own := self.check(r)) and own.upload == upload), None)
+            name = self._sent_before(upload)
             check = self._checks[name] if name else replace(self._examine(text, wave, rate), upload=upload)
             try:
                 name = name or self._store(check, encode(wave, rate, ".wav"))
@@ -107,6 +112,13 @@ class Takes:
 
         return self._folder.remembered("checks", read)
 
+    def _sent_before(self, upload: str) -> str | None:
+        for recording in self.recordings:
+            check = self.check(recording)
+            if check and check.upload == upload:
+                return recording.id
+        return None
+
     def _check_file(self, name: str) -> Path:
         return self._folder.own / "checks" / f"{name.removeprefix(_PREFIX)}.json"
 
@@ -120,18 +132,28 @@ class Takes:
         [utterance] = analyse(frontend, [text], folder.corpus.lexicon)
         if not utterance.words:
             raise Error("That prompt has no words that can be spoken.")
-        # A first take that was called wrong may only show an accent or a language that the shipped aligner lacks.
-        checks = [check for check in self._checks.values() if check.alignment_cost and "noise" not in check.faults]
-        good = [check.alignment_cost for check in checks if check.is_accepted or not check.faults]
-        misfits = good or ([check.alignment_cost for check in checks] if len(checks) >= _ALL_WRONG else [])
-        usual = statistics.median(misfits[-_RECENT:]) if misfits else None
-        return check_take(wave, rate, utterance, frontend, usual)
+        return check_take(wave, rate, utterance, frontend, self._usual_cost())
+
+    def _usual_cost(self) -> float | None:
+        """The median alignment cost of the speaker's recent good takes."""
+        aligned = [check for check in self._checks.values() if check.alignment_cost and "noise" not in check.faults]
+        typical = [check for check in aligned if check.is_accepted or not check.faults]
+        # Takes that were all called wrong may only show an accent or a language that the shipped aligner lacks.
+        if not typical and len(aligned) >= _ALL_WRONG:
+            typical = aligned
+        if not typical:
+            return None
+        return statistics.median(check.alignment_cost for check in typical[-_RECENT:])
+
+    def _next_name(self) -> str:
+        matches = (re.match(r"take_(\d+)", path.name) for path in self._folder.root.glob(f"{_PREFIX}*"))
+        last = max((int(match[1]) for match in matches if match), default=0)
+        return f"{_PREFIX}take_{last + 1:04}"
 
     def _store(self, check: Check, audio: bytes) -> str:
         """The audio comes last, so that a take is there whole or not at all."""
         root = self._folder.root
-        found = (re.match(r"take_(\d+)", path.name) for path in root.glob(f"{_PREFIX}*"))
-        name = f"{_PREFIX}take_{max((int(number[1]) for number in found if number), default=0) + 1:04}"
+        name = self._next_name()
         transcript = self._folder.inside(root / f"{name}.txt")
         try:
             self._save_check(name, check)
@@ -148,7 +170,7 @@ class Takes:
 
     def _use_best(self, text: str) -> None:
         """Of takes that are equally good, the latest: the speaker had a reason to make it."""
-        rivals = [r for r in self._folder.used if r.text == text and r.id.startswith(_PREFIX)]
+        rivals = [recording for recording in self.used if recording.text == text]
         if len(rivals) < 2:
             return
         best = min(reversed(rivals), key=self._cost)

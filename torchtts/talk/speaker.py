@@ -20,7 +20,9 @@ from torchtts.text.sentences import Draft
 from torchtts.voice.library import same_language
 from torchtts.voice.voice import Voice
 
-_KEPT_LEAD = 0.01  # Seconds of the pause before the first word.
+_AUDIBLE = 0.004  # Of full scale: -48 dB, which even the start of "f" or "th" soon passes.
+_LABEL_ERROR = 0.02  # Seconds by which a word may start before its label does.
+_KEPT_LEAD = 0.005  # Seconds before the first audible sample.
 _MOST_LETTERS = 70  # On the keyboard for a switch.
 _WARM_UP_LENGTH = 60  # Characters.
 
@@ -106,6 +108,13 @@ def _with_kernels(speeches: Iterator[Speech]) -> Iterator[Speech]:
 
 def _starting_promptly(speeches: Iterator[Speech]) -> Iterator[tuple[Tensor, int]]:
     for number, speech in enumerate(speeches):
-        silence = speech.words[0].start - _KEPT_LEAD if number == 0 and speech.words else 0.0
-        start = max(round(silence * speech.sample_rate), 0)
+        start = _start_of_sound(speech) if number == 0 and speech.words else 0
         yield speech.audio[start:], speech.sample_rate
+
+
+def _start_of_sound(speech: Speech) -> int:
+    """In samples. It passes over the first pause, and over the silent closure of a stop."""
+    earliest = max(round((speech.words[0].start - _LABEL_ERROR) * speech.sample_rate), 0)
+    is_audible = speech.audio[earliest:].abs() > _AUDIBLE
+    first_audible = earliest + int(is_audible.int().argmax())
+    return max(first_audible - round(_KEPT_LEAD * speech.sample_rate), 0)

@@ -37,6 +37,7 @@ def add_commands(commands: Commands) -> None:
     command.add_argument("--port", type=int, default=8765)
     command.add_argument("--no-browser", action="store_true")
     command.add_argument("--language", metavar="CODE", help="the language to record, such as de; the folder keeps it")
+    command.add_argument("--whisper", metavar="MODEL", help="the model that finds a memo's words: a folder or a name")
 
     command = add_command(commands, "talk", "studio", "talk by typing, on a page in a browser")
     command.add_argument("--voice", type=Path, help="a name, folder or exported file; see torchtts voices")

@@ -1,6 +1,8 @@
 // Correct a recording's labels and text. Whatever can be dragged can also be typed.
 import { $, action, api, element, fields, request, silence } from "./common.js";
-import { edit, handlesOf } from "./editor.js";
+import { PAUSE, edit, handlesOf } from "./editor.js";
+
+const DECODING_RATE = 48000; // Hz.
 
 let recording;
 let sound;
@@ -23,42 +25,58 @@ export const leave = () => playing?.stop();
 async function list() {
   const rows = await api("recordings");
   $("no-recordings").hidden = rows.length > 0;
-  $("recordings").replaceChildren(...rows.map((row) => {
-    const confidence = row.confidence === null ? "not built yet" : `confidence ${row.confidence.toFixed(2)}`;
-    const status = row.excluded ? "excluded" : row.corrected ? "corrected" : row.note || confidence;
-    const note = element("small", { className: status === row.note ? "fault" : "" }, `${row.id}: ${status}`);
-    return element("li", {}, element("a", { href: `#correct?${new URLSearchParams({ id: row.id })}` }, row.text, note));
-  }));
+  $("recordings").replaceChildren(...rows.map(listRow));
   return rows;
+}
+
+function listRow(row) {
+  const status = statusOf(row);
+  const note = element("small", { className: status === row.note ? "fault" : "" }, `${row.id}: ${status}`);
+  return element("li", {}, element("a", { href: `#correct?${new URLSearchParams({ id: row.id })}` }, row.text, note));
+}
+
+function statusOf({ excluded, corrected, note, confidence }) {
+  if (excluded) return "excluded";
+  if (corrected) return "corrected";
+  if (note) return note;
+  return confidence === null ? "not built yet" : `confidence ${confidence.toFixed(2)}`;
 }
 
 async function open(id) {
   const query = new URLSearchParams({ id });
   const [details, audio] = await Promise.all([api(`recording?${query}`), request(`audio?${query}`)]);
-  sound = await new OfflineAudioContext(1, 1, 48000).decodeAudioData(await audio.arrayBuffer());
+  sound = await new OfflineAudioContext(1, 1, DECODING_RATE).decodeAudioData(await audio.arrayBuffer());
   recording = details;
   $("editor").hidden = false;
   $("recording-name").textContent = id;
   $("transcript").elements.text.value = recording.text;
   $("exclude").textContent = recording.excluded ? "Use this take again" : "Exclude this take";
-  $("editor-hint").textContent = recording.phones.length
-    ? `Drag a blue line to move a boundary${recording.cut ? ", or a green one to move the sentence's cut" : ""}. Click a phone or a word, or drag, to select. Red ticks are pitch marks.`
-    : "Build the voice to see this recording's words, phones and pitch marks.";
+  $("editor-hint").textContent = hint();
   listParts();
   select(selection);
   draw();
 }
 
+function hint() {
+  if (!recording.phones.length) return "Build the voice to see this recording's words, phones and pitch marks.";
+  const cuts = recording.cut ? ", or a green one to move the sentence's cut" : "";
+  return `Drag a blue line to move a boundary${cuts}. Click a phone or a word, or drag, to select. Red ticks are pitch marks.`;
+}
+
 function draw() {
-  edit($("recording"), recording, sound.getChannelData(0), selection, { select, change: (made) => action(() => change(made))() });
+  const on = { select, change: (made) => action(() => change(made))() };
+  edit($("recording"), recording, sound.getChannelData(0), selection, on);
 }
 
 function listParts() {
-  const option = (kind) => ({ text, start, end }) => new Option(`${kind} ${text} at ${start.toFixed(2)}`, `${start} ${end}`);
-  const spoken = recording.phones.filter(({ text }) => text !== "pau");
-  $("selection").elements.part.replaceChildren(new Option("By its times", ""), ...recording.words.map(option("The word")), ...spoken.map(option("The sound")));
+  const option = (kind, { text, start, end }) => new Option(`${kind} ${text} at ${start.toFixed(2)}`, `${start} ${end}`);
+  const words = recording.words.map((word) => option("The word", word));
+  const sounds = recording.phones.filter(({ text }) => text !== PAUSE).map((phone) => option("The sound", phone));
+  $("selection").elements.part.replaceChildren(new Option("By its times", ""), ...words, ...sounds);
+
   const { handle } = $("boundary").elements;
-  const [handles, chosen] = [handlesOf(recording), handle.selectedIndex];
+  const handles = handlesOf(recording);
+  const chosen = handle.selectedIndex;
   handle.replaceChildren(...handles.map(({ name }) => new Option(name)));
   handle.selectedIndex = Math.max(0, Math.min(chosen, handles.length - 1));
   $("boundary").hidden = !handles.length;
@@ -74,13 +92,18 @@ function select(span) {
   selection = span;
   $("ban").disabled = !span;
   const times = $("selection").elements;
-  [times.start.value, times.end.value] = span?.map((time) => time.toFixed(3)) ?? ["", ""];
-  const middle = span && (span[0] + span[1]) / 2;
-  const word = span && recording.words.find(({ start, end }) => start <= middle && middle < end);
+  times.start.value = span ? span[0].toFixed(3) : "";
+  times.end.value = span ? span[1].toFixed(3) : "";
+  if (span) showWordAt((span[0] + span[1]) / 2);
+}
+
+function showWordAt(time) {
+  const word = recording.words.find(({ start, end }) => start <= time && time < end);
   if (!word) return;
+  const phones = recording.phones.filter(({ start, end }) => word.start <= start && end <= word.end);
   const form = $("pronunciation").elements;
   form.word.value = word.text;
-  form.phones.value = recording.phones.filter(({ start, end }) => word.start <= start && end <= word.end).map(({ text }) => text).join(" ");
+  form.phones.value = phones.map(({ text }) => text).join(" ");
 }
 
 function play([start, end]) {
@@ -121,6 +144,9 @@ $("boundary").onsubmit = action(({ target }) => {
 });
 $("ban").onclick = action(() => change({ ban: selection }));
 $("exclude").onclick = action(() => change({ excluded: !recording.excluded }));
-$("undo").onclick = action(async () => confirm(`Undone: ${(await api("undo", {})).undone}.`));
+$("undo").onclick = action(async () => {
+  const { undone } = await api("undo", {});
+  await confirm(`Undone: ${undone}.`);
+});
 $("transcript").onsubmit = action(({ target }) => change(fields(target)));
 $("pronunciation").onsubmit = action(({ target }) => save("pronunciation", fields(target)));

@@ -37,7 +37,9 @@ export function close() {
   opened.stream.getTracks().forEach((track) => track.stop());
   opened.context.close();
   clearInterval(opened.meter);
-  [opened, blocks, peak] = [null, null, 0];
+  opened = null;
+  blocks = null;
+  peak = 0;
   showLevel();
 }
 
@@ -62,7 +64,8 @@ export function stop() {
 /** The microphones that there are, as options. Browsers name them only once one has been allowed. */
 export async function devices() {
   const inUse = opened?.stream.getAudioTracks()[0].getSettings().deviceId ?? localStorage.getItem("microphone");
-  const inputs = (await navigator.mediaDevices.enumerateDevices()).filter(({ kind, label }) => kind === "audioinput" && label);
+  const all = await navigator.mediaDevices.enumerateDevices();
+  const inputs = all.filter(({ kind, label }) => kind === "audioinput" && label);
   return inputs.map(({ label, deviceId }) => new Option(label, deviceId, false, deviceId === inUse));
 }
 

@@ -44,7 +44,8 @@ async function deliver(take) {
       throw error;
     }
     waiting.set(take.key, { ...take, wasDelayed: true });
-    notify(`${counted(waiting.size, "take")} not saved yet, but kept in this browser and sent again by itself. ${error.message}`, $("unsaved"));
+    const state = `${counted(waiting.size, "take")} not saved yet, but kept in this browser and sent again by itself.`;
+    notify(`${state} ${error.message}`, $("unsaved"));
     timer ??= setTimeout(retry, RETRY_MS);
     return null;
   }

@@ -1,5 +1,6 @@
 // Read the script, a sentence at a time.
-import { $, action, api, button, counted, element, fields, list, play, query, setText } from "./common.js";
+import { showMissingSounds } from "./advice.js";
+import { $, action, api, button, counted, element, fields, list, playRecording, recordLink, setText } from "./common.js";
 import * as microphone from "./microphone.js";
 import * as outbox from "./outbox.js";
 import { recorder } from "./recorder.js";
@@ -14,7 +15,6 @@ let lastSaved;
 const inUse = (prompt) => prompt.takes.find((take) => take.used);
 const isFlagged = (prompt) => inUse(prompt)?.good === false;
 const isOpen = ({ take, text }) => !take && !skipped.has(text) && !outbox.isWaiting(text);
-const playTake = (id) => play(`/api/audio?${query({ id })}`);
 
 const recording = recorder($("record"), { idle: "Record", recording: "Stop" }, { start: () => say(""), stop: save });
 
@@ -40,13 +40,14 @@ async function load() {
   if (!script.length) $("from-text").open = true;
   const flagged = script.filter(isFlagged);
   $("flagged").hidden = !flagged.length;
-  $("again").replaceChildren(...flagged.map((prompt) => element("li", {},
-    element("a", { href: `#record?${query({ text: prompt.text })}` }, prompt.text), ` ${inUse(prompt).faults[0]}`)));
+  $("again").replaceChildren(...flagged.map((prompt) => element("li", {}, recordLink(prompt.text), ` ${inUse(prompt).faults[0]}`)));
   showProgress(progress);
+  showMissingSounds($("missing-in-takes"), script, progress);
 }
 
 function showProgress({ takes, minutes, outlook, goal, minutes_left: left }) {
-  Object.assign($("goal"), { max: goal?.minutes ?? (minutes + left || 1), value: minutes });
+  $("goal").max = goal?.minutes ?? (minutes + left || 1);
+  $("goal").value = minutes;
   const sentences = [`${counted(takes, "good take")}, ${minutes.toFixed(1)} minutes.`];
   if (takes) sentences.push(`Built now, it would be ${outlook}.`);
   if (goal) sentences.push(`At ${goal.minutes} minutes, expect ${goal.outlook}.`);
@@ -57,15 +58,18 @@ function showProgress({ takes, minutes, outlook, goal, minutes_left: left }) {
 
 /** To this sentence, or else to the most useful one that is still open. */
 function moveToText(text) {
-  const places = [(prompt) => prompt.text === text, isOpen, (prompt) => !prompt.take].map((test) => script.findIndex(test));
-  return moveTo(places.find((index) => index >= 0) ?? place);
+  const prompt = script.find((own) => own.text === text) ?? script.find(isOpen) ?? script.find((own) => !own.take);
+  return moveTo(prompt ? script.indexOf(prompt) : place);
 }
 
 async function moveTo(index) {
   place = Math.max(0, Math.min(index, script.length - 1));
   const prompt = script[place];
   if (!prompt) return;
-  $("position").textContent = `Sentence ${place + 1}${prompt.own ? ", one of your own" : ""}${prompt.take ? ", recorded" : ""}`;
+  const position = [`Sentence ${place + 1}`];
+  if (prompt.own) position.push("one of your own");
+  if (prompt.take) position.push("recorded");
+  $("position").textContent = position.join(", ");
   setText($("prompt"), prompt.text);
   $("replay").disabled = !(prompt.take ?? lastSaved);
   $("remove-phrase").hidden = !prompt.own || prompt.takes.length > 0;
@@ -83,11 +87,12 @@ function takeRow({ id, used, good, faults }, index) {
     say(`Take ${index + 1} is now the one in use.`);
     $("record").focus();
   };
-  return element("li", { className: "row" },
-    button(`Play ${name}`, () => playTake(id)),
-    used && good ? "" : button(used ? `Keep ${name} anyway` : `Use ${name}`, choose),
-    element("strong", {}, used ? "In use." : ""),
-    element("span", { className: faults.length ? "fault wide" : "wide" }, faults.join(" ")));
+  const row = element("li", { className: "row" }, button(`Play ${name}`, () => playRecording(id)));
+  if (!used) row.append(button(`Use ${name}`, choose));
+  else if (!good) row.append(button(`Keep ${name} anyway`, choose));
+  if (used) row.append(element("strong", {}, "In use."));
+  row.append(element("span", { className: "fault wide" }, faults.join(" ")));
+  return row;
 }
 
 async function reload() {
@@ -109,14 +114,20 @@ function showFlag() {
 async function save(sound) {
   const { text } = script[place];
   const saved = await outbox.send(text, sound);
-  if (!saved) return moveToText(null);
-  lastSaved = saved.id;
-  await load();
-  const isWhole = script.every((prompt) => prompt.take);
-  const earlierIsGood = !saved.used && !isFlagged(script.find((prompt) => prompt.text === text));
-  if (!saved.faults.length) say(`Saved.${isWhole ? " That is the whole script: go on to Build and speak." : ""}`);
-  else say(earlierIsGood ? "Your earlier take is better, and stays in use." : "Saved, but please record it again.", saved.faults);
-  await moveToText(saved.faults.length ? text : null);
+  if (saved) {
+    lastSaved = saved.id;
+    await load();
+    say(verdict(text, saved), saved.faults);
+  }
+  await moveToText(saved?.faults.length ? text : null);
+}
+
+function verdict(text, { faults, used }) {
+  if (!faults.length) {
+    return script.every((prompt) => prompt.take) ? "Saved. That is the whole script: go on to Build and speak." : "Saved.";
+  }
+  const earlierIsGood = !used && !isFlagged(script.find((prompt) => prompt.text === text));
+  return earlierIsGood ? "Your earlier take is better, and stays in use." : "Saved, but please record it again.";
 }
 
 async function step(by) {
@@ -139,7 +150,7 @@ const adding = (path, noun) => action(async ({ target }) => {
 
 $("previous").onclick = action(() => step(-1));
 $("next").onclick = action(() => step(1));
-$("replay").onclick = action(() => recording.isBusy() || playTake(script[place].take ?? lastSaved));
+$("replay").onclick = action(() => recording.isBusy() || playRecording(script[place].take ?? lastSaved));
 $("show-score").onclick = action(() => {
   $("score").hidden = !$("score").hidden;
   $("show-score").ariaExpanded = String(!$("score").hidden);

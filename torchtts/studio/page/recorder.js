@@ -2,7 +2,7 @@
 import { action, silence } from "./common.js";
 import * as microphone from "./microphone.js";
 
-const LONGEST_MS = 38000;
+const LONGEST_MS = 38000; // Just under the longest take that the server accepts.
 
 /** `on` has `start()`, and `stop(sound)`, which the button waits for. `labels` are for idle and for recording. */
 export function recorder(button, labels, on) {
@@ -42,7 +42,10 @@ export function recorder(button, labels, on) {
     }
   }
 
-  button.onclick = action(() => ({ idle: start, recording: stop })[state]?.());
+  button.onclick = action(async () => {
+    if (state === "idle") await start();
+    else if (state === "recording") await stop();
+  });
   addEventListener("interrupt", () => {
     isInterrupted = true;
     if (state === "recording") action(stop)();
