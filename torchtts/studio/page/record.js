@@ -24,6 +24,7 @@ export async function show(asked) {
   if (recording.isBusy()) return;
   const project = await api("project");
   await load();
+  if (recording.isBusy()) return; // The user has begun with the sentence that was showing.
   $("show-score").hidden = !project.is_english;
   $("prompt").lang = project.language;
   const latest = script.findLast((prompt) => prompt.takes.length);
@@ -35,7 +36,6 @@ export async function show(asked) {
 async function load() {
   const [prompts, progress] = await Promise.all([api("script"), api("progress")]);
   script = prompts;
-  $("recorder").hidden = !script.length;
   $("no-script").hidden = script.length > 0;
   if (!script.length) $("from-text").open = true;
   const flagged = script.filter(isFlagged);
@@ -65,6 +65,7 @@ function moveToText(text) {
 async function moveTo(index) {
   place = Math.max(0, Math.min(index, script.length - 1));
   const prompt = script[place];
+  $("recorder").hidden = !prompt;
   if (!prompt) return;
   const position = [`Sentence ${place + 1}`];
   if (prompt.own) position.push("one of your own");
@@ -112,7 +113,7 @@ function showFlag() {
 }
 
 async function save(sound) {
-  const { text } = script[place];
+  const text = $("prompt").textContent; // The script may have been reordered meanwhile.
   const saved = await outbox.send(text, sound);
   if (saved) {
     lastSaved = saved.id;
