@@ -51,7 +51,7 @@ def test_lexicons_and_ssml_take_ipa(german, tmp_path):
 def test_it_loads_nothing_english(german):
     code = f"import sys, torchtts; torchtts.Voice.load({str(german[1])!r}).synthesize('Hund'); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
-    assert "torchtts.text.de" in loaded and "torchtts.text.en" not in loaded
+    assert "torchtts.text.general" in loaded and "torchtts.text.en" not in loaded
 
 
 def test_the_other_commands_take_the_language(german, cli, tmp_path):

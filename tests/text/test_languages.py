@@ -50,7 +50,7 @@ OTHERS = [
     ("fa", "۳٫۵", "سه ممیز پنج"),
     ("tr", "%50", "yüzde elli"),
     ("zh", "3.5", "三 点 五"),
-    ("pl", "3,14", "trzy przecinek jeden cztery"),
+    ("pl", "3,14", "trzy przecinek czternaście"),
     ("fr", "1 250 %", "mille deux cent cinquante pour cent"),
     ("hi", "यह 25 किताबें", "यह पच्चीस किताबें"),
     ("tr", "IŞIKLAR İzmir", "ışıklar izmir"),

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from torchtts.text.frontend import Frontend
     from torchtts.text.lexicon import Guess, Lexicon
 
-_CODE = re.compile(r"[a-z]{2,3}(-[a-z0-9]{2,8}){0,3}")
+_CODE = re.compile(r"[a-z]{2,3}(-[a-z0-9]{2,8}){0,3}(-x(-[a-z0-9]{1,8}){1,2})?")
 
 
 def is_english(code: str | None) -> bool:
@@ -26,10 +26,13 @@ def is_english(code: str | None) -> bool:
 
 def standard_code(code: str) -> str:
     """A BCP 47 code as the standard writes it, such as "pt-BR" for "pt_br"."""
-    if not _CODE.fullmatch(plain := code.strip().lower().replace("_", "-")):
+    plain = code.strip().lower().replace("_", "-")
+    if not _CODE.fullmatch(plain):
         raise Error(f'"{code[:40]}" is not a language code. Give a BCP 47 code, such as de, es or pt-BR.')
-    primary, *rest = plain.split("-")
-    return "-".join([primary, *(part.upper() if len(part) == 2 else part.title() for part in rest)])
+    public, marker, private = plain.partition("-x-")
+    primary, *rest = public.split("-")
+    subtags = [part.upper() if len(part) == 2 else part.title() for part in rest]
+    return "-".join([primary, *subtags]) + marker + private
 
 
 def conventions_for(language: Language | str | None = None) -> Conventions:
@@ -44,10 +47,6 @@ def _conventions(code: str, passes_on: bool) -> Conventions:
         from torchtts.text.en.conventions import ENGLISH_CONVENTIONS
 
         return ENGLISH_CONVENTIONS
-    if code.split("-")[0] == "de":
-        from torchtts.text.de.conventions import GermanConventions
-
-        return GermanConventions(code)
     from torchtts.text.general.conventions import GeneralConventions
 
     return GeneralConventions(code, passes_on=passes_on)

@@ -1,1 +1,1 @@
-"""The front end for every language but English. It has no tables for any one language, and no trained models."""
+"""The front end for every language but English. What it knows of any one language is in CLDR and in tables/."""

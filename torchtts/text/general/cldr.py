@@ -1,115 +1,67 @@
-"""What Unicode's Common Locale Data Repository knows of a language, by way of Babel and unicode-rbnf."""
+"""What Unicode's Common Locale Data Repository knows of a language, by way of Babel."""
 
 import re
 from contextlib import suppress
-from datetime import date
 from decimal import Decimal
 from functools import cached_property
 
 from babel import Locale, UnknownLocaleError, dates, numbers, units
 from babel.core import get_global
-from unicode_rbnf import FormatPurpose, RbnfEngine
-from unicode_rbnf.engine import RbnfError
 
 from torchtts.text.characters import plain_text
 
-LONGEST_NUMBER = 15  # Digits. Longer ones are read one by one.
-_RBNF_NAMES = {"nb": "no", "cmn": "zh", "tl": "fil"}
-# The units that are read, with their international symbols. Each language's own abbreviations are added.
-_UNITS = {
-    "concentr-percent": "%", "concentr-permille": "‰", "temperature-celsius": "°C", "temperature-fahrenheit": "°F",
-    "angle-degree": "°", "length-kilometer": "km", "length-meter": "m", "length-centimeter": "cm",
-    "length-millimeter": "mm", "area-square-meter": "m²", "area-square-kilometer": "km²", "area-hectare": "ha",
-    "volume-cubic-meter": "m³", "volume-liter": "l", "volume-milliliter": "ml", "volume-centiliter": "cl",
-    "mass-kilogram": "kg", "mass-gram": "g", "mass-milligram": "mg", "mass-tonne": "t", "duration-hour": "h",
-    "duration-minute": "min", "duration-second": "s", "duration-millisecond": "ms", "speed-kilometer-per-hour": "km/h",
-    "speed-meter-per-second": "m/s", "power-watt": "W", "power-kilowatt": "kW", "power-megawatt": "MW",
-    "energy-kilowatt-hour": "kWh", "energy-kilocalorie": "kcal", "electric-volt": "V", "frequency-hertz": "Hz",
-    "frequency-kilohertz": "kHz", "frequency-megahertz": "MHz", "frequency-gigahertz": "GHz",
-    "pressure-hectopascal": "hPa", "digital-kilobyte": "kB", "digital-megabyte": "MB", "digital-gigabyte": "GB",
-    "digital-terabyte": "TB",
-}  # fmt: skip
-_CURRENCIES = {"€": "EUR", "$": "USD", "£": "GBP", "¥": "JPY", "₹": "INR", "₽": "RUB", "₴": "UAH", "₺": "TRY"}
+_SCRIPT_LETTERS = 4  # Of a script's code, such as "Latn".
+_QUOTED_ABBREVIATION = re.compile(r"'[^']*\.'|'[^']*'\.")  # In a date pattern, such as one for "year".
 
 
 class Cldr:
-    """Where it has no words for numbers, they stay digits."""
+    """Attributes:
+    locale: None for a language that CLDR does not describe.
+    script: its code, such as "Cyrl", if it is known.
+    """
 
     def __init__(self, code: str) -> None:
-        primary = code.split("-")[0]
-        self.locale = _locale(code) or _locale(primary)
-        self._engine: RbnfEngine | None = None
-        for name in (_RBNF_NAMES.get(primary, primary), code.replace("-", "_")):
-            if name in RbnfEngine.get_supported_languages():
-                self._engine = RbnfEngine.for_language(name)
+        primary, *subtags = code.split("-")
         likely = get_global("likely_subtags").get(primary, "").split("_")
-        self.script = next((part for part in (*code.split("-")[1:], *likely[1:]) if len(part) == 4), None)
-        self._territory = (self.locale and self.locale.territory) or likely[-1]
+        self.locale = _locale(code) or _locale(primary)
+        self.script = next((part for part in (*subtags, *likely[1:]) if len(part) == _SCRIPT_LETTERS), None)
         self.decimal_mark = numbers.get_decimal_symbol(self.locale) if self.locale else "."
+        self._territory = (self.locale and self.locale.territory) or likely[-1]
 
-    @property
-    def has_numbers(self) -> bool:
-        return self._engine is not None
+    def plural_category(self, value: Decimal) -> str:
+        """Such as "one", "few", "many" or "other"."""
+        return self.locale.plural_form(value) if self.locale else "other"
 
-    def cardinal(self, number: int) -> str:
-        return self._spelled(number, FormatPurpose.CARDINAL) or str(number)
+    def unit_name(self, unit: str, value: Decimal) -> str:
+        """In the form that follows this value."""
+        return _without_number(units.format_unit(value, unit, "long", "0", self.locale))
 
-    def ordinal(self, number: int) -> str:
-        return self._spelled(number, FormatPurpose.ORDINAL) or self.cardinal(number)
+    def unit_symbol(self, unit: str) -> str:
+        """The language's own abbreviation."""
+        return _without_number(plain_text(units.format_unit(7, unit, "short", locale=self.locale)))
 
-    def ordinals(self, number: int) -> list[str]:
-        """In every gender and case that it knows, the usual one first."""
-        with suppress(RbnfError, ValueError, RecursionError):
-            if self._engine:
-                forms = self._engine.format_number(number, FormatPurpose.ORDINAL).text_by_ruleset.values()
-                return [self.ordinal(number), *(form.lower().replace("-", " ") for form in forms)]
-        return []
-
-    def year(self, number: int) -> str:
-        return self._spelled(number, FormatPurpose.YEAR) or self.cardinal(number)
-
-    def digits(self, text: str) -> str:
-        return " ".join(self.cardinal(int(digit)) for digit in text if digit.isdecimal())
-
-    def number(self, amount: str) -> str:
-        """Of an `amount` such as "-1234.50"."""
-        whole, _, fraction = amount.lstrip("-").partition(".")
-        is_code = len(whole) > LONGEST_NUMBER or (len(whole) > 1 and whole[0] == "0")
-        words = [self.digits(whole) if is_code else self.cardinal(int(whole))]
-        words += [self._point, self.digits(fraction)] * bool(fraction)
-        return " ".join([self.cardinal(-3).replace(self.cardinal(3), "")] * amount.startswith("-") + words)
+    def currency_name(self, code: str, value: Decimal) -> str:
+        return numbers.get_currency_name(code, value, self.locale)
 
     @cached_property
-    def units(self) -> dict[str, str]:
-        """The unit that each symbol stands for."""
-        found: dict[str, str] = {}
-        for unit, symbol in _UNITS.items() if self.locale else ():
-            own = plain_text(units.format_unit(7, unit, "short", locale=self.locale)).replace("7", "").strip()
-            # A single letter may as well be a word, or stand for "year".
-            is_clear = " " not in own and (len(own) > 1 or (own and unit in ("length-meter", "volume-liter")))
-            found |= {own: unit, symbol: unit} if is_clear else {symbol: unit}
-        return found | {"°C": "temperature-celsius", "° C": "temperature-celsius"} if found else {}
+    def own_currencies(self) -> dict[str, str]:
+        """The code of the country's money, by its code and by its symbol, such as "$" or "kr"."""
+        found = {}
+        for code in numbers.get_territory_currencies(self._territory):
+            found[code] = code
+            found[numbers.get_currency_symbol(code, self.locale)] = code
+        return found
 
-    def unit_name(self, symbol: str, amount: str) -> str:
-        """In the form that follows this amount."""
-        phrase = units.format_unit(_value(amount), self.units[symbol], "long", "0", self.locale)
-        return re.sub(r"-?\d+", "", phrase).strip()
-
-    @cached_property
-    def currencies(self) -> dict[str, str]:
-        """The code that each symbol stands for. "$" and "kr" are the country's own."""
+    def months(self, width: str = "wide") -> list[str]:
+        """As they stand in a date, in lower case. `width` may also be "abbreviated"."""
         if not self.locale:
-            return {}
-        own = numbers.get_territory_currencies(self._territory)
-        codes = {code: code for code in (*_CURRENCIES.values(), "CHF", *own)}
-        return codes | _CURRENCIES | {numbers.get_currency_symbol(code, self.locale): code for code in own}
+            return []
+        return [name.lower() for _, name in sorted(dates.get_month_names(width, locale=self.locale).items())]
 
-    def currency_name(self, symbol: str, amount: str) -> str:
-        return numbers.get_currency_name(self.currencies[symbol], _value(amount), self.locale)
-
-    @cached_property
-    def months(self) -> list[str]:
-        return list(dates.get_month_names("wide", locale=self.locale).values()) if self.locale else []
+    def weekdays(self, width: str = "wide") -> list[str]:
+        if not self.locale:
+            return []
+        return [name.lower() for _, name in sorted(dates.get_day_names(width, locale=self.locale).items())]
 
     @cached_property
     def date_order(self) -> str:
@@ -117,26 +69,28 @@ class Cldr:
         pattern = self.locale.date_formats["short"].pattern.lower() if self.locale else "dmy"
         return "".join(dict.fromkeys(letter for letter in pattern if letter in "dmy"))
 
-    def written_date(self, day: date) -> str:
-        """With the month's name, and without an abbreviation for "year"."""
-        assert self.locale
-        pattern = re.sub(r"'[^']*\.'|'[^']*'\.", "", self.locale.date_formats["long"].pattern)
-        return dates.format_date(day, pattern, self.locale)
-
     @cached_property
-    def _point(self) -> str:
-        """The word for the decimal mark. The library's own digits after it are not to be trusted."""
-        after = self._spelled("3.5", FormatPurpose.CARDINAL).removeprefix(self.cardinal(3)).split()[:1]
-        return "".join(after).removesuffix(self.cardinal(5)).removesuffix(self.cardinal(0)) or ","
+    def date_template(self) -> str:
+        """Such as "{day} de {month} de {year}". A full stop after the day makes it an ordinal."""
+        pattern = self.locale.date_formats["long"].pattern if self.locale else "d MMMM y"
+        fields = {"d": "{day}", "M": "{month}", "y": "{year}"}
+        template = ""
+        for kind, value in dates.tokenize_pattern(_QUOTED_ABBREVIATION.sub("", pattern)):
+            if kind == "chars":
+                template += str(value)
+            elif value in (("M", 1), ("M", 2)):
+                template += " {month:cardinal} "
+            else:
+                template += f" {fields.get(value[0], '')} "
+        return re.sub("[.,]", " ", template.replace("{day} .", "{day:ordinal}"))
 
-    def _spelled(self, number: int | str, purpose: FormatPurpose) -> str:
-        with suppress(RbnfError, ValueError, RecursionError):
-            if self._engine:
-                found = self._engine.format_number(number, purpose)
-                # Without a noun to agree with, the masculine is the usual form.
-                text = found.text_by_ruleset.get("spellout-ordinal-masculine", found.text)
-                return text.lower().replace("-", " ")
-        return ""
+
+def lineage(code: str) -> list[str]:
+    """A BCP 47 code and the varieties that it is one of, the narrowest first: es-AR, es-419, es."""
+    primary, *subtags = code.split("-")
+    regions = [f"{primary}-{part}" for part in subtags if len(part) < _SCRIPT_LETTERS]
+    parents = [get_global("parent_exceptions").get(region.replace("-", "_"), primary) for region in regions]
+    return list(dict.fromkeys([code, *regions, *(parent.replace("_", "-") for parent in parents), primary]))
 
 
 def language_name(code: str) -> str | None:
@@ -154,5 +108,5 @@ def _locale(code: str) -> Locale | None:
     return None
 
 
-def _value(amount: str) -> Decimal:
-    return Decimal(amount[:LONGEST_NUMBER].rstrip("."))
+def _without_number(phrase: str) -> str:
+    return re.sub(r"-?\d+", "", phrase).strip()

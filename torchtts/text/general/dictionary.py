@@ -23,15 +23,25 @@ class Dictionary(PhoneSource):
     description = "the lexicon, and letter-to-sound learnt from it"
 
     def __init__(self, spelling: Spelling) -> None:
-        self.spelling, self.settings = spelling, {"phones": "dictionary"}
+        self.spelling = spelling
+        self.settings = {"phones": "dictionary"}
 
     def __call__(self, phrases: Sequence[Phrase]) -> list[list[Pronunciation]]:
-        words = sorted({word.lower() for phrase in phrases for word in phrase})
-        guessed = dict(zip(words, self.spelling(words) if words else (), strict=True))
-        return [[with_vowel(guessed[word.lower()], word) for word in phrase] for phrase in phrases]
+        parts = sorted({part for phrase in phrases for word in phrase for part in _parts(word)})
+        guessed = dict(zip(parts, self.spelling(parts) if parts else (), strict=True))
+
+        def phones(word: str) -> Pronunciation:
+            return with_vowel(sum((guessed[part] for part in _parts(word)), ()), word)
+
+        return [[phones(word) for word in phrase] for phrase in phrases]
 
     def tensors(self) -> dict[str, Tensor]:
         return self.spelling.packed(PREFIX)
+
+
+def _parts(word: str) -> list[str]:
+    """A number may have hyphens, as in "dix-huit"."""
+    return word.lower().replace("-", " ").split()
 
 
 def dictionary_words(lexicon: Lexicon) -> dict[str, Pronunciation]:

@@ -1,49 +1,33 @@
-"""eSpeak NG as a separate program that stays alive: a line of text in, a line of IPA out."""
+"""eSpeak NG as a separate program that stays alive: a line of text in, a line of phones out."""
 
 import os
-import re
-import shutil
 import subprocess
-import sys
 import threading
 import weakref
 from collections.abc import Sequence
-from functools import cache
+from contextlib import suppress
 
 from torchtts.errors import Error
+from torchtts.text.general import espeak_program
 
-PROGRAM = "espeak-ng"
-VOICE_NAME = re.compile(r"[a-z]{2,3}(-[a-z0-9]{1,12}){0,4}")  # So a stranger's voice can name no file.
-_INSTALL = {"darwin": "brew install espeak-ng", "win32": "winget install eSpeak-NG.eSpeak-NG"}
-_OLDEST = (1, 50)  # Earlier ones hold their output back until the input ends.
 _FASTEST = "449"  # Words a minute. It makes the sound even when told to be quiet, and less of it at speed.
 _LINES_AT_ONCE = 8  # They fit any pipe, so writing never waits for reading.
-_END_MARK, _END = "[[ktktkt]]", "ktktkt"  # Phonemes that no word has.
-
-
-def install_advice() -> str:
-    return f"Install it with: {_INSTALL.get(sys.platform, 'sudo apt install espeak-ng')}"
-
-
-def installed_version() -> str | None:
-    """None if there is no program that is new enough."""
-    path = shutil.which(PROGRAM)
-    return _version(path) if path else None
-
-
-def voice_for(code: str) -> str | None:
-    """The name of its voice for a BCP 47 code, if it has one."""
-    names = (name for name in (code.lower(), code.lower().split("-")[0]) if VOICE_NAME.fullmatch(name))
-    return next((name for name in names if _run(PROGRAM, "-q", "-v", name, "a").returncode == 0), None)
+_END_MARK = "[[ktktkt]]"  # Phonemes that no word has.
 
 
 class EspeakProcess:
-    """Threads take turns. It starts on first use, and again after a fork or a crash."""
+    """Threads take turns. It starts on first use, and again after a fork or a crash.
 
-    def __init__(self, voice: str) -> None:
-        self._voice, self._lock = voice, threading.Lock()
+    Unless `is_ipa`, it answers with its own names for phones.
+    """
+
+    def __init__(self, voice: str, is_ipa: bool = True) -> None:
+        self._voice = voice
+        self._notation = "--ipa" if is_ipa else "-x"
+        self._lock = threading.Lock()
         self._process: subprocess.Popen[str] | None = None
-        self._owner = 0
+        self._owner = 0  # The id of the process that started it.
+        self._end = ""  # Its answer to the end mark, which a language's sound rules may change.
 
     def __call__(self, lines: Sequence[str]) -> list[str]:
         """Each line's words with spaces between them, and their phones with underscores."""
@@ -51,37 +35,61 @@ class EspeakProcess:
         for first in range(0, len(lines), _LINES_AT_ONCE):
             group = lines[first : first + _LINES_AT_ONCE]
             found = self._ask(group)
-            answers += found if len(found) == len(group) else [" ".join(self._ask([line])) for line in group]
+            if len(found) != len(group):  # It has cut a line in two.
+                found = [" ".join(self._ask([line])) for line in group]
+            answers += found
         return answers
 
     def _ask(self, lines: Sequence[str]) -> list[str]:
         with self._lock:
-            process, answers = self._running(), list[str]()
-            assert process.stdin and process.stdout
+            process = self._running()
+            watchdog = threading.Timer(espeak_program.LONGEST_WAIT, process.kill)
+            watchdog.daemon = True
+            watchdog.start()
+            answers = None
             try:
-                process.stdin.write("\n".join([*lines, _END_MARK, ""]))
-                process.stdin.flush()
-                while answer := process.stdout.readline():
-                    if re.sub("[^a-z]", "", answer) == _END:
-                        return answers
-                    answers.append(answer.strip())
-            except OSError:
-                pass
-            except BaseException:  # Its answers would be taken for those to the next question.
-                _stop(process, self._owner)
-                raise
-            _stop(process, self._owner)
-            raise Error(f'eSpeak NG stopped at "{lines[0][:40]}". Check that it has the voice {self._voice}.')
+                with suppress(OSError):
+                    answers = self._exchange(process, lines)
+            finally:
+                watchdog.cancel()
+                if answers is None:  # What it still has to say would be taken for the answers to the next question.
+                    _stop(process, self._owner)
+            if answers is None:
+                raise Error(
+                    f'eSpeak NG gave no answer for "{lines[0][:40]}". Check that it has the voice {self._voice}, '
+                    "or give the words in a lexicon."
+                )
+            return answers
+
+    def _exchange(self, process: "subprocess.Popen[str]", lines: Sequence[str]) -> list[str] | None:
+        """None if the program ends first."""
+        assert process.stdin and process.stdout
+        if not self._end:
+            print(_END_MARK, file=process.stdin, flush=True)
+            self._end = process.stdout.readline()
+        print(*lines, _END_MARK, sep="\n", file=process.stdin, flush=True)
+        answers: list[str] = []
+        while answer := process.stdout.readline():
+            if answer.strip() == self._end.strip():
+                return answers
+            answers.append(answer.strip())
+        return None
 
     def _running(self) -> "subprocess.Popen[str]":
         if self._process is None or self._owner != os.getpid() or self._process.poll() is not None:
-            if not installed_version():
-                raise Error(f"This voice needs eSpeak NG 1.50 or later to read text. {install_advice()}")
-            command = [PROGRAM, "-q", "-b", "1", "--ipa", "--sep=_", "-s", _FASTEST, "-v", self._voice]
-            pipe, self._owner = subprocess.PIPE, os.getpid()
+            if not espeak_program.installed_version():
+                raise Error(f"This voice needs eSpeak NG 1.50 or later to read text. {espeak_program.install_advice()}")
+            options = ["-q", "-b", "1", self._notation, "--sep=_", "-s", _FASTEST, "-v", self._voice]
             self._process = subprocess.Popen(
-                command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, encoding="utf-8", errors="replace"
+                [espeak_program.PROGRAM, *options],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+                encoding="utf-8",
+                errors="replace",
             )
+            self._owner = os.getpid()
+            self._end = ""
             weakref.finalize(self, _stop, self._process, self._owner)
         return self._process
 
@@ -89,14 +97,5 @@ class EspeakProcess:
 def _stop(process: "subprocess.Popen[str]", owner: int) -> None:
     if owner == os.getpid() and process.returncode is None:
         process.kill()
-        process.communicate()
-
-
-@cache
-def _version(path: str) -> str | None:
-    found = re.search(r"(\d+)\.(\d+)[\w.-]*", _run(path, "--version").stdout)
-    return found[0] if found and (int(found[1]), int(found[2])) >= _OLDEST else None
-
-
-def _run(*command: str) -> "subprocess.CompletedProcess[str]":
-    return subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, errors="replace", check=False)
+        with suppress(OSError):
+            process.communicate()

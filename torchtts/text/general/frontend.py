@@ -12,12 +12,16 @@ from torchtts.data.utterance import Sentence, Utterance, Word
 from torchtts.errors import warn
 from torchtts.text.conventions import Conventions
 from torchtts.text.frontend import Frontend
+from torchtts.text.general import stress_marks
 from torchtts.text.general.inventory import fitted
 from torchtts.text.general.sources import PhoneSource
 from torchtts.text.lexicon import Lexicon
 from torchtts.text.sentences import Draft
+from torchtts.text.tokens import Token
 
-CONTENT_TAG, FUNCTION_TAG = "NN", "IN"  # There is no tagger, so every word has one of these.
+# There is no tagger, so every word has one of these.
+CONTENT_TAG = "NN"
+FUNCTION_TAG = "IN"
 _SOUNDLESS = ("ə0",)  # Stands in where a source finds no phone at all.
 
 
@@ -27,16 +31,20 @@ class GeneralFrontend(Frontend):
     rule_priors: Mapping[str, float] = {}
 
     def __init__(self, language: Language, conventions: Conventions, source: PhoneSource) -> None:
-        self.language, self.conventions, self.source = language, conventions, source
+        self.language = language
+        self.conventions = conventions
+        self.source = source
         self.description = f"{conventions.name}, with phones from {source.description}"
-        self._function_words = frozenset(language.function_words) | frozenset(conventions.function_words)
+        self._function_words = frozenset(language.function_words)
+        if "edition" in language.reading or language.code.split("-")[0] == "de":  # Edition 1 had no other table.
+            self._function_words |= frozenset(conventions.function_words)
 
     def complete(self, drafts: Sequence[Draft], lexicon: Lexicon) -> list[Sentence]:
         phrases = [phrase for draft in drafts for phrase in _phrases(draft)]
-        found = self.source([[text for _, text in phrase] for phrase in phrases]) if phrases else []
-        for phrase, guesses in zip(phrases, found, strict=True):
-            for (word, _), guess in zip(phrase, guesses, strict=True):
-                self._pronounce(word, lexicon.phones(word.text), guess)
+        texts = [[self._text(token) for _, token in phrase] for phrase in phrases]
+        for phrase, guesses in zip(phrases, self.source(texts) if texts else [], strict=True):
+            for (word, token), guess in zip(phrase, guesses, strict=True):
+                self._pronounce(word, _with_stress_marks(token), lexicon, guess)
         return [draft.sentence for draft in drafts]
 
     def read_phones(self, text: str, where: str) -> Pronunciation:
@@ -52,20 +60,34 @@ class GeneralFrontend(Frontend):
     def tensors(self) -> dict[str, Tensor]:
         return self.source.tensors()
 
-    def _pronounce(self, word: Word, listed: Pronunciation, guess: Pronunciation) -> None:
-        is_small = word.text in self._function_words
-        word.pos, phones = FUNCTION_TAG if is_small else CONTENT_TAG, word.phones or listed
+    def _text(self, token: Token) -> str:
+        """What the source is given for a word."""
+        if not self.source.reads_marks:
+            return stress_marks.unmarked(token.text)
+        return _with_stress_marks(token) + ("-" if token.written.endswith("-") else "")
+
+    def _pronounce(self, word: Word, marked: str, lexicon: Lexicon, guess: Pronunciation) -> None:
+        is_function_word = marked.lower() in self._function_words
+        word.pos = FUNCTION_TAG if is_function_word else CONTENT_TAG
+        phones = word.phones or lexicon.phones(word.text)
         if not phones:
             word.origin = "guessed" if self.source.settings["phones"] == "dictionary" else "dictionary"
-        if not (phones := phones or guess):
+            phones = stress_marks.with_marked_stress(guess, marked)
+        if not phones:
             warn(f'"{word.text[:40]}" has no sounds that are known. Give its pronunciation in a lexicon.')
-        if is_small and sum(map(is_vowel, phones)) == 1:
-            phones = tuple(without_stress(phone) + "0" * is_vowel(phone) for phone in phones)
-        word.phones = fitted(phones or _SOUNDLESS, self.language.phone_set, self.source.traits)
+            phones = _SOUNDLESS
+        if is_function_word and sum(map(is_vowel, phones)) == 1:
+            phones = tuple(without_stress(phone) + "0" if is_vowel(phone) else phone for phone in phones)
+        word.phones = fitted(phones, self.language.phone_set, self.source.traits)
 
 
-def _phrases(draft: Draft) -> Iterator[list[tuple[Word, str]]]:
-    """Each word with its token's text, in which a letter's name is a capital."""
-    texts = (token.text for token in draft.tokens if token.kind == "word")
+def _with_stress_marks(token: Token) -> str:
+    """Its text, in which a letter's name is a capital."""
+    is_marked = "+" in token.written and token.written.lower().replace("+", "").rstrip("-") == token.text
+    return stress_marks.as_acute(token.written.rstrip("-")) if is_marked else token.text
+
+
+def _phrases(draft: Draft) -> Iterator[list[tuple[Word, Token]]]:
+    tokens = (token for token in draft.tokens if token.kind == "word")
     for phrase in draft.sentence.phrases:
-        yield list(zip(phrase, texts, strict=False))
+        yield list(zip(phrase, tokens, strict=False))

@@ -1,7 +1,7 @@
 """A phone set and a list of function words, from the texts that a speaker read."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 from itertools import takewhile
 
@@ -14,7 +14,9 @@ Traits = Callable[[str], frozenset[str]]
 _MOST_PHONES = 120
 _RARE = 1 / 10_000  # A phone with a smaller share has too few units to join well, so its nearest stands in.
 _MOST_FUNCTION_WORDS = 80
-_FUNCTION_SHARE, _FUNCTION_COUNT, _FUNCTION_LETTERS = 0.0015, 3, 5
+_FUNCTION_SHARE = 0.0015  # Of all words, at least.
+_FUNCTION_COUNT = 3  # Occurrences, at least.
+_FUNCTION_LETTERS = 5  # At most.
 
 
 def phone_set_of(words: Iterable[Pronunciation], traits: Traits, place: Callable[[str], str] = str) -> PhoneSet:
@@ -24,7 +26,7 @@ def phone_set_of(words: Iterable[Pronunciation], traits: Traits, place: Callable
     least = _RARE * counts.total()
     kept = {name for name, count in counts.most_common(_MOST_PHONES) if count > least}
     ordered = sorted(kept, key=lambda name: (chart_place(place(name)), name))
-    starts = Counter(tuple(takewhile(lambda phone: not is_vowel(phone), phones)) for phones in spoken)
+    starts = Counter(map(_onset, spoken))
     clusters = {onset for onset, count in starts.items() if count > 1 and onset and kept.issuperset(onset)}
     return PhoneSet(
         traits={PAUSE: frozenset({"silent"})} | {name: traits(name) for name in ordered},
@@ -37,8 +39,8 @@ def phone_set_of(words: Iterable[Pronunciation], traits: Traits, place: Callable
 def function_words_of(words: Sequence[str]) -> tuple[str, ...]:
     """In any language, the words that are both frequent and short."""
     least = max(_FUNCTION_COUNT, _FUNCTION_SHARE * len(words))
-    counts: Mapping[str, int] = dict(Counter(words).most_common())
-    found = [word for word, count in counts.items() if count >= least and len(word) <= _FUNCTION_LETTERS]
+    frequent = [word for word, count in Counter(words).most_common() if count >= least]
+    found = [word for word in frequent if len(word) <= _FUNCTION_LETTERS]
     return tuple(found[:_MOST_FUNCTION_WORDS])
 
 
@@ -48,6 +50,10 @@ def fitted(phones: Pronunciation, phone_set: PhoneSet, traits: Traits) -> Pronun
     if len(phone_set) == 1 or phone_set.symbols.issuperset(phones):
         return phones
     return tuple(own for symbol in phones for own in _stand_ins(symbol, phone_set, traits))
+
+
+def _onset(phones: Pronunciation) -> Pronunciation:
+    return tuple(takewhile(lambda phone: not is_vowel(phone), phones))
 
 
 def _stand_ins(symbol: str, phone_set: PhoneSet, traits: Traits) -> list[str]:

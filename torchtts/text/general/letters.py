@@ -38,7 +38,7 @@ class Letters(PhoneSource):
 
     def _phones(self, word: str) -> Pronunciation:
         units = [unit for unit in self._unit.findall(_letters(word)) if _has_sound(unit)]
-        return with_main_stress(tuple(unit + "0" * ("vowel" in letter_traits(unit)) for unit in units))
+        return with_main_stress(tuple(f"{unit}0" if "vowel" in letter_traits(unit) else unit for unit in units))
 
 
 def _letters(word: str) -> str:
@@ -54,6 +54,5 @@ def _has_sound(letters: str) -> bool:
 
 def _may_be_one_sound(first: str, second: str) -> bool:
     are_vowels = all("vowel" in letter_traits(letter) for letter in (first, second))
-    return _has_sound(first) and (
-        first == second or are_vowels or first + second in LETTER_GROUPS or not _has_sound(second)
-    )
+    belong_together = first == second or are_vowels or first + second in LETTER_GROUPS
+    return _has_sound(first) and (belong_together or not _has_sound(second))

@@ -11,7 +11,8 @@ from torchtts.text.general.traits import TONES, phone_traits, usual_sound
 from torchtts.text.x_sampa import to_ipa
 
 _STRESS = {"ˈ": "1", "ˌ": "2"}
-_NON_SYLLABIC, _TIES = "\u032f", "\u035c\u0361"
+_NON_SYLLABIC = "\u032f"
+_TIES = "\u035c\u0361"
 _MARKS = rf"[\u02b0-\u02c7\u02d0-\u02ff\u0300-\u035b{TONES}\d]"
 _SEGMENT = re.compile(rf"[ˈˌ]|.{_MARKS}*(?:[{_TIES}].{_MARKS}*)*")
 _IGNORED = re.compile(rf"[\s/\[\]().‿|#_\"^\-{_TIES}{_NON_SYLLABIC}]")
@@ -29,7 +30,7 @@ def read_phones(text: str, where: str, alphabet: str | None = None) -> Pronuncia
     if kind and not re.search("ipa|sampa", kind):
         raise Error(f'{where}: unknown alphabet "{alphabet}". Outside English, use "ipa" or "x-sampa".')
     text = to_ipa(text) if "sampa" in kind else text.replace(":", "ː")
-    parts = text.split() if " " in text.strip() else _SEGMENT.findall(_as_ipa(text.strip()))
+    parts = text.split() if " " in text.strip() else segments_of(_as_ipa(text.strip()))
     phones = from_segments(map(_as_ipa, parts), has_stress_digits=True)
     for phone in phones:
         if len(phone) > _LONGEST_SYMBOL or any(unicodedata.category(char) in _NO_PHONES for char in phone):
@@ -39,18 +40,26 @@ def read_phones(text: str, where: str, alphabet: str | None = None) -> Pronuncia
     return phones if any(phone.endswith("1") for phone in phones) else with_main_stress(phones)
 
 
+def segments_of(ipa: str) -> list[str]:
+    """Each letter with its marks, and each stress mark. A tie joins two letters."""
+    return _SEGMENT.findall(ipa)
+
+
 def from_segments(segments: Iterable[str], *, has_stress_digits: bool = False) -> Pronunciation:
     """Symbols for IPA `segments`, where a stress mark counts for the next vowel. Other digits are tones."""
-    phones, stress = list[str](), "0"
+    phones: list[str] = []
+    stress = "0"
     for segment in segments:
         stress = next((digit for mark, digit in _STRESS.items() if mark in segment), stress)
         name = unicodedata.normalize("NFC", _IGNORED.sub("", segment).replace("ˈ", "").replace("ˌ", ""))
         if has_stress_digits and name[1:] and name[-1] in STRESS_DIGITS and "vowel" in phone_traits(name[:-1]):
-            name, stress = name[:-1], name[-1]
+            stress = name[-1]
+            name = name[:-1]
         name = name.translate(_TO_TONES)
         if not name or name == PAUSE:
             continue
-        if phones and is_vowel(phones[-1]) and (segment.endswith(_NON_SYLLABIC) and len(name) == 1):
+        ends_diphthong = segment.endswith(_NON_SYLLABIC) and len(name) == 1
+        if ends_diphthong and phones and is_vowel(phones[-1]):
             phones[-1] = without_stress(phones[-1]) + name + phones[-1][-1]
         elif not name.strip(TONES):
             _add_tone(phones, name)
@@ -63,6 +72,7 @@ def from_segments(segments: Iterable[str], *, has_stress_digits: bool = False) -
 
 
 def with_main_stress(phones: Pronunciation) -> Pronunciation:
+    """Stressed on the first vowel that is not a reduced one, or else on the first."""
     vowels = [place for place, phone in enumerate(phones) if is_vowel(phone)]
     first = min(vowels, key=lambda place: "reduced" in phone_traits(without_stress(phones[place])), default=None)
     return tuple(without_stress(phone) + "1" if place == first else phone for place, phone in enumerate(phones))

@@ -74,6 +74,8 @@ _MODIFIERS = {
     "ː": "long",
     "ʲ": "palatalised high",
     "ʷ": "round",
+    "ˀ": "glottalised",
+    "ʼ": "ejective",
     "ʰ": "aspirated",
     "ʱ": "aspirated",
     "˞": "rhotic",
@@ -101,7 +103,7 @@ def phone_traits(name: str) -> frozenset[str]:
         if later == first:
             traits.add("long")
         elif "vowel" in first:
-            traits |= {"long", "rising" if "front" in later else "round" if "round" in later else "centring"}
+            traits |= {"long", _glide_direction(later)}
         elif "stop" in first and "fricative" in later:
             traits = {"stop", *later}
     for mark in unicodedata.normalize("NFD", name):
@@ -128,6 +130,15 @@ def usual_sound(letters: str) -> str:
     return _LETTER_GROUP.sub(lambda group: LETTER_GROUPS[group[0]], "".join(parts))
 
 
+def _glide_direction(target: frozenset[str]) -> str:
+    """Of a diphthong that ends in a vowel with these features."""
+    if "front" in target:
+        return "rising"
+    return "round" if "round" in target else "centring"
+
+
 def _bases(name: str) -> list[str]:
-    plain = (char if char in _BASES else unicodedata.normalize("NFD", char)[0] for char in name)
-    return [char for char in plain if char in _BASES] or [c for c in usual_sound(name) if c in _BASES] or [_UNKNOWN]
+    """The letters of the chart in a phone's name, or else those that its spelling suggests."""
+    plain = [char if char in _BASES else unicodedata.normalize("NFD", char)[0] for char in name]
+    found = [char for char in plain if char in _BASES]
+    return found or [char for char in usual_sound(name) if char in _BASES] or [_UNKNOWN]
