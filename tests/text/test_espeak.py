@@ -52,7 +52,8 @@ def test_every_language_answers_with_a_vowel_wherever_espeak_has_a_syllable(code
     assert any(found.values())
     for word, line in zip(words, printed.stdout.splitlines(), strict=True):
         stressed = [phone for group in found[word] for phone in group if phone[-1] in "12"]
-        assert len(stressed) == len(re.findall("[',]", line)), (word, line, found[word])
+        marks = re.findall(r"[',](?!I\^)", line)  # I^ only softens a consonant.
+        assert len(stressed) == len(marks), (word, line, found[word])
         assert all("vowel" in phone_traits(phone[:-1]) for phone in stressed)
 
 
@@ -67,7 +68,8 @@ def test_every_language_answers_with_a_vowel_wherever_espeak_has_a_syllable(code
         ("vi-VN-x-south", "má", "m ˈaː³"),
         ("zh", "妈", "m ˈɑ⁵⁵"),
         ("zh", "骂", "m ˈɑ⁵¹"),
-        ("hr", "prst", "p ˈr̩ s t"),
+        ("mk", "прст", "p ˈr̩ s t"),
+        ("lt", "vilkas", "vʲ ˈɪ ɫ k a s"),
         ("fr", "a-t-il", "a | t | i l"),
         ("ca", "col·legi", "k ʊ l l ˈɛ ɣ i"),
         ("it", "l'8", "l | ˈɔ tː o"),

@@ -131,6 +131,12 @@ def test_a_missing_espeak_names_the_command(monkeypatch):
     assert "letters" in corpus_frontend("de", [], Lexicon()).description
 
 
+def test_phonemize_says_when_it_falls_back_to_letters(cli, monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    status, output, errors = cli("phonemize", "--language", "es", "hola")
+    assert status == 0 and json.loads(output)[0]["phones"] == ["h", "ˈo", "l", "a"] and "its letters" in errors
+
+
 def test_letters_learn_their_groups():
     frontend = corpus_frontend("de", ["Der Fisch schwimmt frei, die Eiche steht schief."] * 3, Lexicon(), "letters")
     assert analyse(frontend, ["Scheich"])[0].words[0].phones == ("sch", "ei1", "ch")

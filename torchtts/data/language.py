@@ -21,7 +21,8 @@ class Language:
         auxiliaries: words that do not, whatever their tag.
         full_forms: words that are misheard when reduced, with the phones that they always get.
         breaks_before: pairs of a word and the next word's tag, which are misheard unless a break comes first.
-        reading: outside English, where phones come from, such as the voice and the version of eSpeak NG.
+        reading: outside English, where phones come from, such as the voice and the version of eSpeak NG, and the
+            edition of the front end that labelled the recordings.
     """
 
     code: str

@@ -120,5 +120,9 @@ class PhoneSet:
         traits = {phone: frozenset(names.split()) for phone, names in stored["traits"].items()}
         onsets = frozenset(tuple(onset.split()) for onset in stored["onsets"])
         return cls(
-            traits, onsets, frozenset(stored["short_vowels"]), dict(stored["aliases"]), stored.get("is_ipa", False)
+            traits,
+            onsets,
+            short_vowels=frozenset(stored["short_vowels"]),
+            aliases=dict(stored["aliases"]),
+            is_ipa=stored.get("is_ipa", False),
         )

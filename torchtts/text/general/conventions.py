@@ -81,12 +81,15 @@ class GeneralConventions(Conventions):
         return match.end()
 
     def question_tone(self, sentence: Sentence) -> str:
-        """A question word counts at the start, or after a name. Later, it may as well open a relative clause."""
+        """A question word counts at the start, after a name, or after a clause such as "if it rains".
+
+        Elsewhere it may as well open a relative clause.
+        """
         for phrase in sentence.phrases:
             text = " ".join(word.text for word in phrase)
             if self.grammar.lists.starts("<question-start>", text):
                 return "question"
-            if len(phrase) > 1:
+            if len(phrase) > 1 and phrase[0].text not in self.links:
                 break
         lists = self.grammar.lists
         is_open = any(lists.holds("<question-anywhere>", word.text) for word in sentence.words)

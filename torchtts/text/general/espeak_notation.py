@@ -27,6 +27,8 @@ _CORRECTIONS = {
     "om": {"?": "ə"},
     "is": {"#": "\u0325"},
     "ky": {"[": ""},
+    "lt": {"l\u0329": "ɫ"},  # A dark l, which is not syllabic.
+    "ro": {"ʲʲ": "ʲ"},
     "et": {"^": "ʲ"},
     "mk": {"^": "ʲ"},
     "vi": {"7": "1", "+": ""},  # 7 is the level tone at the end of a clause.
@@ -83,7 +85,7 @@ def _with_nuclei(segments: list[str]) -> list[str]:
             else:
                 found.append(name[0])
                 name = name[1:]
-        elif stress and name and not _is_vowel(name) and not _is_vowel(following):
+        elif stress and not _is_vowel(name) and (name.endswith("-") or not _is_vowel(following)):
             name = name.rstrip("-") + _SYLLABIC
         found += [stress + name, tone]
     return found

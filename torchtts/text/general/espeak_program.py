@@ -13,8 +13,13 @@ VOICE_NAME = re.compile(r"[a-z]{2,3}(-[a-z0-9]{1,12}){0,4}")  # So a stranger's 
 LONGEST_WAIT = 30.0  # Seconds, for an answer that takes some milliseconds.
 _INSTALL = {"darwin": "brew install espeak-ng", "win32": "winget install eSpeak-NG.eSpeak-NG"}
 _OLDEST = (1, 50)  # Earlier ones hold their output back until the input ends.
-# Its plain Mandarin voice turns characters into pinyin, and then reads that as English.
-_BETTER_VOICES = {"cmn": "cmn-latn-pinyin", "zh": "cmn-latn-pinyin", "zh-hk": "yue", "zh-mo": "yue"}
+_BETTER_VOICES = {
+    "cmn": "cmn-latn-pinyin",  # The plain Mandarin voice turns characters into pinyin, and then reads that as English.
+    "zh": "cmn-latn-pinyin",
+    "zh-cmn": "cmn-latn-pinyin",
+    "zh-hk": "yue",
+    "chr-us-qaaa-x-west": "chr",  # The program does not find this one by its listed code.
+}
 _OTHER_LANGUAGE = re.compile(r"\(([a-z\d-]+) \d+\)")  # With its priority, in the last column of the list of voices.
 
 
@@ -57,7 +62,8 @@ def _version(path: str) -> str | None:
 def _languages(path: str) -> frozenset[str]:
     listing = _output(path, "--voices").lower()
     own = re.findall(r"^ *\d+ +(\S+)", listing, re.MULTILINE)
-    return frozenset(own + _OTHER_LANGUAGE.findall(listing))
+    files = re.findall(r" [a-z]{3}/([a-z]{2,3}) ", listing)
+    return frozenset(own + files + _OTHER_LANGUAGE.findall(listing))
 
 
 def _output(*command: str) -> str:

@@ -48,7 +48,7 @@ class Grammar:
         if amount.is_code or form.numeral == "digits":
             words = self.numerals.digits(amount.whole)
         else:
-            words = self.numerals.spell(int(amount.whole), Form() if amount.fraction else form)
+            words = self.numerals.spell(int(amount.whole), Form(case=form.case) if amount.fraction else form)
         if amount.fraction:
             words = self._decimal(amount, words, form.case)
         if amount.is_negative:
@@ -103,6 +103,8 @@ class Field:
             return letters(self.written)
         if how == "digits":
             return numerals.digits(self.written)
+        if how == "padded":
+            return self.grammar.grouped_digits(self.written)
         if how == "cardinal":
             return self.grammar.number(self.grammar.amounts.parse(self.written.lstrip("0") or "0"))
         if how in ("ordinal", "year"):

@@ -7,13 +7,12 @@ from functools import partial
 from torchtts.text.general.grammar import Grammar
 from torchtts.text.rules import END, At, Match, Rule, any_of, letters
 
-_COMMON_DOMAINS = ("com", "net", "org")  # Said as words.
-_DOMAINS = (*_COMMON_DOMAINS, *"info eu de at ch es mx fr it pt br nl be pl ru".split())
+_DOMAINS = "com net org info eu de at ch es mx fr it pt br nl be pl ru".split()  # They show an address without "www".
 _ADDRESS = (
     r"(?:https?://|www\.|[\w.+-]{1,64}@)[\w@./-]{1,200}\w/?"
     rf"|(?:[A-Za-z][A-Za-z\d-]{{2,60}}\.){{1,3}}{any_of(_DOMAINS)}{END}(?:/[\w./-]{{0,200}}\w)?"
 )
-_SHORTEST_WORD = 4  # Letters, in an address. A shorter part is spelled.
+_SHORTEST_WORD = 3  # Letters, in an address. A shorter part is spelled.
 
 
 def rules(grammar: Grammar) -> list[Rule]:
@@ -48,4 +47,4 @@ def _address_part(grammar: Grammar, part: str) -> str:
     if named := grammar.table.addresses.get(part) or grammar.table.signs.get(part):
         return str(named)
     is_word = len(part) >= _SHORTEST_WORD and not re.fullmatch("[b-df-hj-np-tv-z]+", part)
-    return part if is_word or part in _COMMON_DOMAINS else letters(part)
+    return part if is_word else letters(part)

@@ -10,6 +10,7 @@ from torchtts.text.rules import At, Match, Rule, followed, preceded
 
 _TELEPHONE = r"\+?\(?\d{1,15}(?:(?:\) ?| ?\(| ?[/-] ?|[ .])\d{1,9}){0,6}(?![.,:]?\d)"
 _LEAST_TELEPHONE_DIGITS = 7
+_HIGHEST_SCORE = 150
 _CLOCK = re.compile(r"(?:[01]?\d|2[0-4]):[0-5]\d")
 
 
@@ -17,14 +18,14 @@ def code_rules(grammar: Grammar) -> list[Rule]:
     """They come before the rules that would take their first digits for something else."""
     found = [Rule("telephone", _TELEPHONE, At.NUMBER, partial(_telephone, grammar))]
     if grammar.table.numbers["score"]:
-        score = r"(?<![\d][-:/])(0|[1-9]\d{0,2})([-–:])(0|[1-9]\d{0,3})(?![-:.,/]?\d)"
+        score = r"(?<!\w[-:/^])(0|[1-9]\d{0,2})([-–:])(0|[1-9]\d{0,3})(?![-:.,/]?\d)"
         found.append(Rule("score", score, At.DIGIT, partial(_score, grammar)))
     return found
 
 
 def rules(grammar: Grammar) -> list[Rule]:
     return [
-        Rule("dotted number", r"\d{1,3}(?:\.\d{1,3}){1,8}(?![,\d])", At.DIGIT, partial(_dotted, grammar)),
+        Rule("dotted number", r"\d{1,3}(?:\.\d{1,3}){1,8}(?!,?\d)", At.DIGIT, partial(_dotted, grammar)),
         Rule("number", grammar.amounts.source, At.NUMBER, partial(_number, grammar)),
     ]
 
@@ -68,7 +69,8 @@ def _is_telephone(grammar: Grammar, match: Match) -> bool:
     if grammar.follows("<before-telephone>", match):
         return True
     is_amount = bool(re.fullmatch(rf"\+?{grammar.amounts.source}", text))
-    if is_amount and not text.lstrip("+").isdecimal():
+    has_country_code = bool(re.match(r"\+\d\d? \d{3} \d{3} ", text))
+    if is_amount and not has_country_code and not text.lstrip("+").isdecimal():
         return False
     has_many_groups = len(re.findall(r"[ -]\d{2,4}", text)) > 2 and " - " not in text
     return text[0] in "+0" or ")" in text or len(re.findall(r"\d-\d", text)) > 1 or has_many_groups
@@ -79,7 +81,7 @@ def _score(grammar: Grammar, match: Match) -> str | None:
     left, mark, right = match.groups()
     if followed(match, " ?=") or preceded(match, "= ?"):
         return None
-    is_other = bool(_CLOCK.fullmatch(match[0])) if mark == ":" else int(left) < int(right)
+    is_other = bool(_CLOCK.fullmatch(match[0])) if mark == ":" else not int(right) <= int(left) <= _HIGHEST_SCORE
     is_announced = grammar.follows("<before-score>", match) and not grammar.precedes("<after-fraction> %", match)
     if is_other and not is_announced:
         return None

@@ -24,11 +24,11 @@ def rules(grammar: Grammar) -> list[Rule]:
     linked = rf"(?(scale)(?: {grammar.lists.source('<before-scaled>')})?)"
     unit = rf"(?:{linked} ?(?P<unit>{currency}|{any_of(nouns.units)}){_UNIT_ENDS})?"
     per = r"(?: ?/ ?(?P<per>[^\W\d_]{1,12}[23]?)(?!\d))?" if grammar.table.quantities["per"] else "(?P<per>)"
+    repeated = rf"(?:{linked} (?P<named>{currency}){END})?"  # As in "$5 dollars".
     stop = rf"(?:\.(?= {grammar.lists.source('<lower>')}))?"  # That of an abbreviation.
-    read = partial(_quantity, grammar)
     return [
-        Rule("quantity", amount + scale + unit + per + stop, At.NUMBER, read),
-        Rule("money", rf"(?P<unit>{signs}) ?{amount}{scale}{per}", At.LETTER | At.SYMBOL, read),
+        Rule("quantity", amount + scale + unit + per + stop, At.NUMBER, partial(_quantity, grammar)),
+        Rule("money", rf"(?P<unit>{signs}) ?" + amount + scale + repeated + per, At.ANY, partial(_quantity, grammar)),
         Rule("percentage", rf"(?<!\d)(?<!\d )%({grammar.amounts.source})", At.SYMBOL, partial(_percentage, grammar)),
         Rule("unit", r"[€$£¥₹₽₴₺₩₪]|°[CF]\b|[kк][mм]/[huч]\b|kWh\b|[mм][²³]", At.ANY, partial(_alone, grammar)),
     ]
@@ -36,12 +36,13 @@ def rules(grammar: Grammar) -> list[Rule]:
 
 def _quantity(grammar: Grammar, match: Match) -> str | None:
     amount = grammar.amounts.parse(match["amount"])
+    symbol = match.groupdict().get("named") or match["unit"]
     if match["scale"]:
-        spoken = _scaled(grammar, amount, match)
-    elif match["unit"] in grammar.nouns.currencies:
-        spoken = _money(grammar, amount, grammar.nouns.currencies[match["unit"]], match)
-    elif match["unit"] and _is_unit(grammar, match):
-        spoken = grammar.counted(amount, grammar.nouns.units[match["unit"]], match)
+        spoken = _scaled(grammar, amount, symbol, match)
+    elif symbol in grammar.nouns.currencies:
+        spoken = _money(grammar, amount, grammar.nouns.currencies[symbol], match)
+    elif symbol and _is_unit(grammar, match):
+        spoken = grammar.counted(amount, grammar.nouns.units[symbol], match)
     else:
         return None
     return spoken and f"{spoken} {_per(grammar, match['per'])}"
@@ -57,14 +58,14 @@ def _is_unit(grammar: Grammar, match: Match) -> bool:
     return any(map(str.isalpha, grammar.nouns.units[match["unit"]](EXAMPLES["many"])))
 
 
-def _scaled(grammar: Grammar, amount: Amount, match: Match) -> str | None:
+def _scaled(grammar: Grammar, amount: Amount, symbol: str | None, match: Match) -> str | None:
     scale = grammar.table.scales[grammar.nouns.scales[match["scale"]]]
-    if not match["unit"] and match["scale"] not in scale["written"].split():
+    if not symbol and match["scale"] not in scale["written"].split():
         return None  # It is all in words already.
     spoken = grammar.counted(amount, grammar.nouns.listed(scale["name"]), match)
-    if not match["unit"]:
+    if not symbol:
         return spoken
-    name = _noun(grammar, match["unit"])(EXAMPLES["many"])
+    name = _noun(grammar, symbol)(EXAMPLES["many"])
     if grammar.nouns.scales[match["scale"]] != "thousand":
         name = grammar.table.quantities["after-millions"].format(name)
     return grammar.numerals.respelled(f"{spoken} {name}")

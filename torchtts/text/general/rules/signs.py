@@ -11,6 +11,7 @@ UNREAD = "unread sign"  # The name of the rule whose match brings a warning.
 _FOR_ESPEAK = "%&+=@§°"  # It has words for these in most languages.
 _OPERAND_BEFORE = r"(?:[\d)²³%°]|\b[^\W\d_]) ?"
 _OPERAND_AFTER = r" ?(?:[-−(√]?\d|\(|[^\W\d_]\b)"
+_COMPARED = r"=? ?[-−+$€£]?\d|=? \w|=?[^\W\d_](?![\w>])"
 # These are also markup or decoration, and carry meaning only with these patterns before and after them.
 _SETTINGS = {
     "*": (r"[\d)]|[\w)] ", r"[\d(]| [\w(]"),
@@ -18,8 +19,8 @@ _SETTINGS = {
     "^": (r"[\w)]", r"[-\w(]"),
     "#": ("", r"\d"),
     "~": ("", r" ?\d"),
-    "<": ("", r"=? ?[-−+$€£]?\d|=? \w"),
-    ">": (r"(?<![-=>])", r"=? ?[-−+$€£]?\d|=? \w"),
+    "<": ("", _COMPARED),
+    ">": (r"(?<![-=>])", _COMPARED),
     "=": (r"(?<!=)", r"(?![=>])"),
     "+": ("", "(?i:(?![аеёиоуыэюя]))"),  # There it marks the stress.
     "→": (r"\w ?", r" ?\w"),
@@ -57,7 +58,7 @@ def _sign(signs: Mapping[str, str], match: Match) -> str | None:
 def _operator(signs: Mapping[str, str], match: Match) -> str | None:
     """An x between numbers is a times sign. A dash, a colon or a slash is an operator in an equation."""
     if match[0] == "x":
-        return signs.get("×") if preceded(match, r"\d ?") else None
+        return signs.get("×") if preceded(match, r"(?:[1-9]|\d0) ?") else None  # Not 0x1F.
     return signs.get(_SAME_AS.get(match[0], "÷")) if _is_in_equation(match) else None
 
 
@@ -65,10 +66,10 @@ def _range(grammar: Grammar, match: Match) -> str | None:
     """Three numbers with hyphens are a code."""
     is_between = preceded(match, r"\d(?:\.|[hu]| ?[%°€])?") and followed(match, r"\d")
     is_spaced = preceded(match, r"\d(?:\.|[hu]| ?[%°€])? ") and followed(match, r" ?\d")
-    is_code = followed(match, r"\d+-\d") or preceded(match, r"\d-\d+")
+    is_code = followed(match, r"\d+-\d") or preceded(match, r"\w-\d+")
     if is_code or not (is_between or is_spaced) or _is_in_equation(match):
         return None
-    return grammar.table.numbers.get("range")
+    return str(grammar.table.numbers["range"])
 
 
 def _power(grammar: Grammar, match: Match) -> str | None:

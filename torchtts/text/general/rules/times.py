@@ -42,7 +42,8 @@ def _time(grammar: Grammar, match: Match) -> str | None:
 def _is_announced(grammar: Grammar, match: Match) -> bool:
     """With a full stop, it may as well be a decimal number."""
     is_counted = grammar.precedes("<after-fraction>", match) or grammar.precedes("[%€$°]", match)
-    return grammar.follows("<before-time>", match) and not is_counted
+    starts_range = grammar.precedes(r"([-–]|<word>)_\d\d?.\d\d_<time-suffix>", match)
+    return starts_range or (grammar.follows("<before-time>", match) and not is_counted)
 
 
 def _hours(grammar: Grammar, digits: str, form: Form) -> str:

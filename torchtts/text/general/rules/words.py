@@ -32,7 +32,7 @@ class Words:
             letter = rf"(?:\+(?=(?i:[аеёиоуыэюя]))|{letter})"
         word = rf"{letter}{{1,{_LONGEST_WORD}}}(?:'{letter}{{1,{_LONGEST_WORD}}}){{0,2}}"
         found = [
-            Rule("initial", r"[^\W\d_]\.(?= ?[^\W\d_])", At.LETTER, self._initial, leads_on=True),
+            Rule("initial", r"[^\W\d_]\.(?=[ -]?[^\W\d_])", At.LETTER, self._initial, leads_on=True),
             Rule("word", rf"({word})(?P<stop>\.(?= [^\W\d_]))?", _WORD_START, self._word_or_abbreviation),
             Rule("word", rf"({word})", _WORD_START, self._word),
         ]
