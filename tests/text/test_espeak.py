@@ -102,7 +102,10 @@ def test_russian_is_read_by_its_rules_of_spelling(text, expected):
 @pytest.mark.parametrize("kind", ["espeak", "letters"])
 def test_other_sources_follow_stress_marks_too(kind):
     [utterance] = analyse(corpus_frontend("uk", [], Lexicon(), kind), ["за́мок замо́к"])
-    assert [[phone[-1] for phone in word.phones if is_vowel(phone)] for word in utterance.words] == [["1", "0"], ["0", "1"]]
+    assert [[phone[-1] for phone in word.phones if is_vowel(phone)] for word in utterance.words] == [
+        ["1", "0"],
+        ["0", "1"],
+    ]
 
 
 def test_a_voice_of_the_first_edition_keeps_the_phones_that_it_was_built_with():

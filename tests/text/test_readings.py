@@ -1,7 +1,7 @@
 """Model-written lines in the languages that have a table.
 
-A line in readings/ marks each written form with its reading: "Son [21 € → veintiún euros]". Equally right readings stand
-in brackets with bars between them. Letter case and punctuation do not count, but the breaks between words do.
+A line in readings/ marks each written form with its reading: "Son [21 € → veintiún euros]". Equally right readings
+stand in brackets with bars between them. Letter case and punctuation do not count, but the breaks between words do.
 """
 
 import re
@@ -82,7 +82,11 @@ def test_varieties_and_look_alikes(code, text, expected):
     ("code", "falling", "rising"),
     [
         ("es", "¿Dónde estás? Si llueve, ¿qué hacemos?", "¿Vienes? ¿Sabes que viene?"),
-        ("fr", "Où vas-tu ? Qu'est-ce que tu fais ? À quelle heure ?", "Est-ce que tu viens ? Quand il pleut, tu sors ?"),
+        (
+            "fr",
+            "Où vas-tu ? Qu'est-ce que tu fais ? À quelle heure ?",
+            "Est-ce que tu viens ? Quand il pleut, tu sors ?",
+        ),
         ("it", "Dove vai? Di chi è?", "Vieni? Sai che viene?"),
         ("pt", "Onde você está? O que é isso?", "Você vem?"),
         ("nl", "Hoe laat is het? Waarom niet?", "Weet je wat hij zei?"),
@@ -126,12 +130,31 @@ def test_a_table_uses_only_keys_that_mean_something(code):
     assert all(set(rule) <= {"name", "pattern", "before", "after", "say", "leads-on"} for rule in table.rules)
     in_rule_sets = {part for name in grammar.numerals.names for part in name.split("-")} | {"", "neuter"}
     assert {part for cue in cues for key in ("gender", "case") for part in cue.get(key, "").split("-")} <= in_rule_sets
-    conditions = [entry[key] for entry in [*cues, *table.rules] for key in entry.keys() & {"written", "before", "after"}]
+    conditions = [
+        entry[key] for entry in [*cues, *table.rules] for key in entry.keys() & {"written", "before", "after"}
+    ]
     for word_list in [*table.words.values(), *conditions]:
         re.compile(grammar.lists.source(word_list))
 
 
-PIECES = [*"0125.,:/-–+=%°€$½²'( ", " ", " ", "00", "1999", "km", "h", "mln", "XIV", "I", "er", "г.", "r.", "de ", "Ж", "e"]
+PIECES = [
+    *"0125.,:/-–+=%°€$½²'( ",
+    " ",
+    " ",
+    "00",
+    "1999",
+    "km",
+    "h",
+    "mln",
+    "XIV",
+    "I",
+    "er",
+    "г.",
+    "r.",
+    "de ",
+    "Ж",
+    "e",
+]
 
 
 @pytest.mark.parametrize("code", [*CODES, "cs", "eu"])

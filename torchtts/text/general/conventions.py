@@ -85,13 +85,13 @@ class GeneralConventions(Conventions):
 
         Elsewhere it may as well open a relative clause.
         """
-        for phrase in sentence.phrases:
-            text = " ".join(word.text for word in phrase)
-            if self.grammar.lists.starts("<question-start>", text):
-                return "question"
-            if len(phrase) > 1 and phrase[0].text not in self.links:
-                break
         lists = self.grammar.lists
+        for phrase in sentence.phrases:
+            if lists.starts("<question-start>", " ".join(word.text for word in phrase)):
+                return "question"
+            is_name = len(phrase) == 1 and not lists.holds("<knowing>", phrase[0].text)
+            if not is_name and phrase[0].text not in self.links:
+                break
         is_open = any(lists.holds("<question-anywhere>", word.text) for word in sentence.words)
         return "question" if is_open else "yes-no"
 

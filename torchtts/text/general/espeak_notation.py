@@ -1,9 +1,9 @@
 """Turn what eSpeak NG prints for a word into phones.
 
 Its IPA is only partly IPA. Where a phoneme has no IPA name, `WritePhMnemonic` in its dictionary.c converts the ASCII
-name letter by letter, and drops any digit after the first character. That goes for tones too, so tone 3 comes out as the
-vowel "ɜ", and Mandarin's tones 55 and 51 both as "5". A stress mark stands right before a syllable's nucleus, which in
-some of its phoneme tables includes a glide or a glottal stop.
+name letter by letter, and drops any digit after the first character. That goes for tones too, so tone 3 comes out as
+the vowel "ɜ", and Mandarin's tones 55 and 51 both as "5". A stress mark stands right before a syllable's nucleus,
+which in some of its phoneme tables includes a glide or a glottal stop.
 """
 
 import re

@@ -10,8 +10,8 @@ from torchtts.text.general.traits import phone_traits
 
 Phrase = Sequence[str]  # Words in lower case that are said without a break. A capital is a letter's name.
 
-# A voice's recordings were labelled by one edition of the front end, so it goes on speaking by that one. Edition 2 added
-# the corrections to eSpeak NG's notation, whole hyphenated words, spelling rules, and the function words of the tables.
+# A voice's recordings were labelled by one edition of the front end, so it goes on speaking by that one. Edition 2
+# has corrections to eSpeak NG's notation, whole hyphenated words, rules of spelling, and the tables' function words.
 EDITION = "2"
 
 

@@ -19,7 +19,7 @@ def unmarked(word: str) -> str:
 
 
 def with_marked_stress(phones: Pronunciation, word: str) -> Pronunciation:
-    """The same phones, stressed where the word has its last mark. Unchanged unless they have a vowel for each letter."""
+    """The same phones, stressed at the word's last mark, if they have a vowel for each vowel letter."""
     if not _MARKED.search(word):
         return phones
     places = [place for place, phone in enumerate(phones) if is_vowel(phone)]

@@ -1,7 +1,17 @@
 """The rules that read any language but English. They find what is written, and the language's table has the words."""
 
 from torchtts.text.general.grammar import Grammar
-from torchtts.text.general.rules import abbreviations, dates, fractions, numbers, ordinals, own, quantities, signs, times
+from torchtts.text.general.rules import (
+    abbreviations,
+    dates,
+    fractions,
+    numbers,
+    ordinals,
+    own,
+    quantities,
+    signs,
+    times,
+)
 from torchtts.text.rules import Rule
 
 

@@ -28,7 +28,9 @@ def rules(grammar: Grammar) -> list[Rule]:
             Rule("date", day_and_month, At.DIGIT, partial(_date, grammar)),
             Rule("date", rf"(\d\d?[-./]\d\d?){_DATE_ENDS}", At.DIGIT, partial(_announced_date, grammar)),
             Rule("month", rf"(?i:({any_of(months)})){END}\.?", At.LETTER, partial(_month, grammar, months)),
-            Rule("weekday", rf"(?i:({any_of(weekdays)})){END}\.?", At.LETTER, partial(_weekday, grammar, weekdays), True),
+            Rule(
+                "weekday", rf"(?i:({any_of(weekdays)})){END}\.?", At.LETTER, partial(_weekday, grammar, weekdays), True
+            ),
         ]
     return found
 

@@ -17,7 +17,12 @@ def rules(grammar: Grammar, *, passes_on: bool) -> list[Rule]:
     roman_suffix = grammar.lists.source("<roman-suffix>")
     found = [
         Rule("ordinal", r"(\d{1,4})\.(?![\d.])", At.DIGIT, partial(_dotted, grammar), leads_on=True),
-        Rule("ordinal", rf"(?<!{_LETTERS})(\d{{1,4}})[-.:]?({_LETTERS}{{1,5}}){END}", At.DIGIT, partial(_suffixed, grammar)),
+        Rule(
+            "ordinal",
+            rf"(?<!{_LETTERS})(\d{{1,4}})[-.:]?({_LETTERS}{{1,5}}){END}",
+            At.DIGIT,
+            partial(_suffixed, grammar),
+        ),
         Rule("ordinal", rf"(?!L[a-z])({_ROMAN})({roman_suffix}){END}", At.LETTER, partial(_suffixed, grammar)),
         Rule("roman numeral", rf"({_ROMAN})\.", At.LETTER, partial(_roman, grammar, "dotted-roman")),
         Rule("roman numeral", rf"({_ROMAN}){END}(?!')", At.LETTER, partial(_roman, grammar, "roman")),

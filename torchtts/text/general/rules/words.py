@@ -6,7 +6,7 @@ from functools import cache
 from torchtts.text.general.cldr import script_name
 from torchtts.text.general.grammar import Grammar
 from torchtts.text.general.traits import letter_traits
-from torchtts.text.rules import At, Match, Rule, any_of, followed, letters
+from torchtts.text.rules import At, Match, Rule, after, any_of, before, letters
 
 _LONGEST_WORD = 60  # Letters. A longer one is read in parts.
 _LONGEST_ACRONYM = 5  # Letters.
@@ -86,8 +86,7 @@ class Words:
 
 def is_shouted(match: Match) -> bool:
     """Whether the words around it are in capitals too."""
-    around = match.string[max(match.start() - _LONGEST_ACRONYM, 0) : match.end() + _LONGEST_ACRONYM]
-    return around.isupper() and (followed(match, r"\W+\w") or match.start() > 1)
+    return (before(match, _LONGEST_ACRONYM) + after(match, _LONGEST_ACRONYM)).isupper()
 
 
 @cache
