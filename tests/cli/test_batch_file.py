@@ -147,27 +147,7 @@ def test_a_row_without_a_text_or_an_id_is_named(capsys):
     assert "line 2: it has no text" in errors and "line 3: it has only one cell" in errors
 
 
-_PIECES = [
-    "a01",
-    "a02",
-    "Hello",
-    "there",
-    "1",
-    "000",
-    ".",
-    " ",
-    " ",
-    ",",
-    ", ",
-    ";",
-    "|",
-    " | ",
-    "\t",
-    '"',
-    "\n",
-    "\n",
-    "#",
-]
+_PIECES = ["a01", "a02", "Hello", "there", "1", "000", ", ", " | ", *'.  ,;|\t"\n\n#']
 
 
 @settings(max_examples=300)

@@ -65,15 +65,17 @@ def test_a_document_is_spoken_with_subtitles(cli, tmp_path):
     assert (tmp_path / "a.srt").read_text().split("\n")[2::4] == ["The Tide", "It cost $4 & more."]
 
 
-def test_each_sentence_is_answered_while_the_input_is_open(voice):
+def test_each_sentence_is_answered_while_the_input_is_open(voice, tmp_path):
     first, second = (pcm_bytes(voice.synthesize(text).audio) for text in ("The tide is out.", "Boats lie there"))
-    with subprocess.Popen([*TORCHTTS, "say", "-o", "-"], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+    command = [*TORCHTTS, "say", "-o", "-", "--timings", "a.srt"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
         assert process.stdout.read(44).startswith(b"RIFF")
         for text, expected in ((b"The tide is out. ", first), (b"Boats lie there\n", second)):
             process.stdin.write(text)
             process.stdin.flush()
             assert process.stdout.read(len(expected)) == expected
     assert process.returncode == 0
+    assert (tmp_path / "a.srt").read_text().split("\n")[2::4] == ["The tide is out.", "Boats lie there"]
 
 
 @pytest.mark.parametrize("text", ["One. Two.", "One.\r\nTwo."])

@@ -1,4 +1,5 @@
 import io
+import json
 import pickle
 from dataclasses import replace
 
@@ -94,3 +95,24 @@ def test_fast_speech_shortens_pauses_and_long_sounds_first(voice):
     pairs = sorted((a.end - a.start, b.end - b.start) for a, b in zip(usual.phones, fast.phones, strict=True))
     short, long = (sum(b for _, b in part) / sum(a for a, _ in part) for part in (pairs[:8], pairs[-8:]))
     assert short > 1.1 * long
+
+
+def test_raw_pcm_is_a_wav_file_without_its_header(speeches):
+    file = io.BytesIO()
+    speeches[0].save(file)
+    file.seek(0)
+    assert np.array_equal(np.frombuffer(speeches[0].pcm(), "<i2"), soundfile.read(file, dtype="int16")[0])
+
+
+def test_timings_are_saved_with_the_text_as_written_where_it_is_known(voice, tmp_path):
+    def subtitles(speech):
+        speech.save_timings(tmp_path / "a.srt")
+        return " ".join((tmp_path / "a.srt").read_text().split("\n")[2::4])
+
+    speech = voice.synthesize("<speak>Pay <emphasis>$4</emphasis>.</speak>", ssml=True)
+    assert subtitles(speech) == subtitles(pickle.loads(pickle.dumps(speech))) == "Pay $4."
+    assert subtitles(speech + speech) == "pay four dollars pay four dollars"
+    _, second = voice.stream("Go. Pay $4.")
+    assert subtitles(second) == "pay four dollars"
+    second.save_timings(str(tmp_path / "a.json"))
+    assert json.loads((tmp_path / "a.json").read_text())["words"][0]["start"] == round(second.words[0].start, 4)

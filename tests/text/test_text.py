@@ -13,7 +13,7 @@ from torchtts.text.en.phones import PHONE_SET, SYMBOLS
 from torchtts.text.frontend import analyse
 from torchtts.text.languages import frontend_for
 from torchtts.text.lexicon_loading import load_lexicon
-from torchtts.text.reading import normalize, settled_length
+from torchtts.text.reading import normalize
 
 CASES = [line.split("\t") for line in (Path(__file__).parent / "normalization.tsv").read_text("utf-8").splitlines()]
 
@@ -155,15 +155,6 @@ def test_long_repeats_finish(piece):
 
 def test_long_words_are_spoken_whole():
     assert sum(len(word.phones) for word in words("bacado" * 90)) > 400
-
-
-def test_only_whole_sentences_of_an_arriving_text_are_settled():
-    assert [settled_length(text) for text in ("Ask Dr. Lee ", "It is 3.", "Go now. Th", "Go now. Then w")] == [
-        0,
-        0,
-        0,
-        7,
-    ]
 
 
 PLS = """<?xml version="1.0"?>

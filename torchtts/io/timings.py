@@ -2,13 +2,15 @@
 
 import html
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from torchtts.data.spans import Span, WordSpan
 from torchtts.errors import Error
 from torchtts.io.cues import cues
 from torchtts.io.files import replacing, write_text
+
+_SHORTEST_GRID = 0.001  # Seconds. Praat cannot open one that has no length.
 
 
 def check_timings_path(path: Path) -> None:
@@ -34,12 +36,24 @@ def write_timings(
     elif kind == ".json":
         write_text(path, json.dumps(timings_to_json(words, phones, marks)) + "\n")
     else:
-        is_vtt = kind == ".vtt"
-        point, entries = "." if is_vtt else ",", ["WEBVTT\n\n"] if is_vtt else []
-        for number, cue in enumerate(cues(words, source, ssml=ssml), 1):
-            text = html.escape(cue.text, quote=False) if is_vtt else cue.text.replace("-->", "→")  # SRT has no escapes.
-            entries.append(f"{number}\n{_clock(cue.start, point)} --> {_clock(cue.end, point)}\n{text}\n\n")
-        write_text(path, "".join(entries))
+        if not source:  # An empty span makes a cue show the word itself.
+            words = [WordSpan(word.text, word.start, word.end, (0, 0)) for word in words]
+        found = cues(words, source, ssml=ssml)
+        write_text(path, _webvtt(found) if kind == ".vtt" else _srt(found))
+
+
+def _srt(found: Iterable[Span]) -> str:
+    """SRT has no escapes, so an arrow in the text is written as one character."""
+    return "".join(_entry(number, cue, cue.text.replace("-->", "→"), ",") for number, cue in enumerate(found, 1))
+
+
+def _webvtt(found: Iterable[Span]) -> str:
+    entries = (_entry(number, cue, html.escape(cue.text, quote=False), ".") for number, cue in enumerate(found, 1))
+    return "WEBVTT\n\n" + "".join(entries)
+
+
+def _entry(number: int, cue: Span, text: str, point: str) -> str:
+    return f"{number}\n{_clock(cue.start, point)} --> {_clock(cue.end, point)}\n{text}\n\n"
 
 
 def timings_to_json(words: Sequence[Span], phones: Sequence[Span], marks: Sequence[Span]) -> dict[str, object]:
@@ -50,7 +64,8 @@ def timings_to_json(words: Sequence[Span], phones: Sequence[Span], marks: Sequen
 def write_textgrid(path: Path, tiers: Mapping[str, Sequence[Span]], seconds: float) -> None:
     from praatio import textgrid
 
-    grid, seconds = textgrid.Textgrid(), max(seconds, 0.001)
+    grid = textgrid.Textgrid()
+    seconds = max(seconds, _SHORTEST_GRID)
     for name, spans in tiers.items():
         entries = [(span.start, span.end, span.text) for span in spans if span.end > span.start]
         grid.addTier(textgrid.IntervalTier(name, entries, 0, seconds), reportingMode="silence")

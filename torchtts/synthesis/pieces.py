@@ -66,10 +66,12 @@ class Piece:
 
 def standalone(piece: Piece, origin: Origin) -> Piece:
     """A copy that holds on neither to the voice nor to its batch, of whose tensors it has only views."""
-    numbers = piece.trace.takes[piece.trace.weights > 0].unique().tolist() if piece.trace else []
-    takes = {number: origin.takes[number] for number in numbers}
-    places = {number: Place(take.id, take.start, take.samples, take.offset) for number, take in takes.items()}
-    trace = Trace(*(part.clone() for part in piece.trace)) if piece.trace else None
-    return replace(
-        piece, audio=torch.zeros(0), trace=trace, origin=Excerpt(origin.sample_rate, origin.median_f0, places)
-    )
+    places = {}
+    trace = piece.trace
+    if trace:
+        for number in trace.takes[trace.weights > 0].unique().tolist():
+            take = origin.takes[number]
+            places[number] = Place(take.id, take.start, take.samples, take.offset)
+        trace = Trace(*(part.clone() for part in trace))
+    excerpt = Excerpt(origin.sample_rate, origin.median_f0, places)
+    return replace(piece, audio=torch.zeros(0), trace=trace, origin=excerpt)

@@ -27,7 +27,8 @@ def draft_size(draft: Draft) -> int:
 
 def held(drafts: Iterable[Draft]) -> list[Draft]:
     """All of them, to be spoken as one piece of audio."""
-    kept, seconds = [], 0.0
+    kept = []
+    seconds = 0.0
     for draft in drafts:
         kept.append(draft)
         seconds += silence(draft.sentence)
@@ -42,28 +43,49 @@ def held(drafts: Iterable[Draft]) -> list[Draft]:
 def with_short_silences(drafts: Iterable[Draft]) -> Iterator[Draft]:
     """The same words and silences, with no more than about a minute of silence in any sentence."""
     for draft in drafts:
-        yield from _parts(draft) if silence(draft.sentence) > _MOST_IN_A_SENTENCE else [draft]
+        if silence(draft.sentence) > _MOST_IN_A_SENTENCE:
+            yield from _parts(draft)
+        else:
+            yield draft
 
 
 def _parts(draft: Draft) -> Iterator[Draft]:
-    sentence, words = draft.sentence, draft.sentence.words
+    """A sentence, cut at each of its long pauses."""
+    words = draft.sentence.words
     if not words:
-        yield Draft(replace(sentence, lead=0.0))  # It keeps the marks.
-    yield from _silences(sentence.lead)
-    places = [place for place, token in enumerate(draft.tokens) if token.kind == "word"] or [0] * len(words)
-    places = [0, *places[1:], len(draft.tokens)]
+        yield Draft(replace(draft.sentence, lead=0.0))  # It keeps the marks.
+    yield from _silences(draft.sentence.lead)
+    token_starts = _token_starts(draft)
     first = 0
     for end, word in enumerate(words, 1):
-        is_last, rest = end == len(words), (word.pause or 0.0) - _KEPT_PAUSE
-        if rest <= LEAD_IN and not is_last:
+        is_last = end == len(words)
+        excess = (word.pause or 0.0) - _KEPT_PAUSE
+        if excess <= LEAD_IN and not is_last:
             continue
-        own = [replace(kept, head=kept.head - first if first <= kept.head < end else -1) for kept in words[first:end]]
-        own[-1].pause = _KEPT_PAUSE if rest > 0 else word.pause
-        marks = [(name, index - first) for name, index in sentence.marks if first <= index < end + is_last]
-        part = replace(sentence, words=own, lead=0.0, marks=marks, tone=sentence.tone if is_last else "open")
-        yield Draft(part, draft.tokens[places[first] : places[end]])
-        yield from _silences(rest if is_last else rest - LEAD_IN)
+        yield Draft(_part(draft.sentence, first, end), draft.tokens[token_starts[first] : token_starts[end]])
+        yield from _silences(excess if is_last else excess - LEAD_IN)  # The next part starts with its own lead-in.
         first = end
+
+
+def _token_starts(draft: Draft) -> list[int]:
+    """Where each word's tokens start, and where the last word's end. The draft of an `Utterance` has none."""
+    if not draft.tokens:
+        return [0] * (len(draft.sentence.words) + 1)
+    places = [place for place, token in enumerate(draft.tokens) if token.kind == "word"]
+    return [0, *places[1:], len(draft.tokens)]
+
+
+def _part(sentence: Sentence, first: int, end: int) -> Sentence:
+    """Its words from `first` to `end`, with at most a short pause after them."""
+    is_last = end == len(sentence.words)
+    words = []
+    for word in sentence.words[first:end]:
+        words.append(replace(word, head=word.head - first if first <= word.head < end else -1))
+    if (words[-1].pause or 0.0) > _KEPT_PAUSE:
+        words[-1].pause = _KEPT_PAUSE
+    last_mark = end if is_last else end - 1
+    marks = [(name, index - first) for name, index in sentence.marks if first <= index <= last_mark]
+    return replace(sentence, words=words, lead=0.0, marks=marks, tone=sentence.tone if is_last else "open")
 
 
 def _silences(seconds: float) -> Iterator[Draft]:

@@ -9,9 +9,8 @@ from torchtts.text.drafting import Account, explain
 from torchtts.text.languages import conventions_for
 from torchtts.text.lexicon import Lexicon
 from torchtts.text.sentences import Draft
-from torchtts.text.splitter import SentenceSplitter
 
-__all__ = ["Account", "explain", "normalize", "read", "settled_length"]
+__all__ = ["Account", "explain", "normalize", "read"]
 
 
 def read(
@@ -38,8 +37,3 @@ def normalize(
     """The words that would be spoken. Without a language, in English."""
     found = read(text, lexicon or Lexicon(), conventions_for(language), ssml=ssml, markup=markup)
     return [word.text for draft in found for word in draft.sentence.words]
-
-
-def settled_length(text: str, language: Language | None = None) -> int:
-    """How much of a text that is still arriving is whole sentences, which what follows cannot change."""
-    return sum(len(passage.text.rstrip()) for passage in SentenceSplitter(language).feed(text))
