@@ -127,3 +127,8 @@ def test_short_options_still_take_a_file_without_a_space():
 def test_a_mistyped_option_is_not_spoken(cli, option, message):
     status, _, errors = cli("say", "Hi", option, "2")
     assert status == 2 and message in errors
+
+
+def test_a_lone_emoji_gives_its_name_or_a_message(cli):
+    status, _, errors = cli("say", "👍", "-o", "a.wav")
+    assert errors or (status == 0 and soundfile.info("a.wav").duration > 0.3)

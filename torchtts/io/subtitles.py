@@ -147,7 +147,7 @@ def _by_speaker(captions: list[_Caption]) -> list[Cue]:
     """A voice or a label holds until the next. Speakers who share a caption share its time, by their letters."""
     first_rows = [caption.rows[0] for caption in captions if caption.rows]
     any_case = len(first_rows) > 1 and mostly(first_rows, lambda row: split_label(row, any_case=True)[0])
-    cues = []
+    cues: list[Cue] = []
     speaker = ""
     for caption in captions:
         turns: list[tuple[str, list[str]]] = []
