@@ -24,8 +24,11 @@ FORMATS = ("mp3", "opus", "aac", "flac", "wav", "pcm")
 CLIENTS = 8
 ROUNDS = 10
 MOST_REQUESTS = 128
+_SENTENCES = 25  # In each request.
 _LATEST = 0.5  # Seconds after which a client hangs up at the latest.
 _UNFINISHED_SHARE = 0.1  # Of requests, which end before they are all sent.
+_PATIENT_SHARE = 0.5  # Of the others, which first wait for audio, so that a slow machine reaches its encoders too.
+_FIRST_BYTES = 1000
 
 
 def post(path: str, body: str, key: str = "") -> bytes:
@@ -59,8 +62,11 @@ async def hang_up(port: int, data: bytes, chance: random.Random) -> None:
     """A client that has left bytes unread resets its connection, and one that has read them all closes it."""
     reader, writer = await asyncio.open_connection("127.0.0.1", port)
     if chance.random() < _UNFINISHED_SHARE:
-        data = data[: chance.randrange(len(data))]
-    writer.write(data)
+        writer.write(data[: chance.randrange(len(data))])
+    else:
+        writer.write(data)
+        if chance.random() < _PATIENT_SHARE:
+            await reader.readexactly(_FIRST_BYTES)
     is_reading = chance.random() < 0.5
     with suppress(TimeoutError):
         async with asyncio.timeout(chance.uniform(0, _LATEST)):
@@ -71,7 +77,7 @@ async def hang_up(port: int, data: bytes, chance: random.Random) -> None:
 
 
 async def hang_up_often(ports: Mapping[str, int], count: int, seed: int, key: str = "") -> None:
-    ways = list(requests(" ".join(sentences(100, seed)), key).values())
+    ways = list(requests(" ".join(sentences(_SENTENCES, seed)), key).values())
     numbers = iter(range(count))
 
     async def client() -> None:

@@ -228,10 +228,11 @@ def test_hours_of_speech_are_refused_where_they_cannot_be_streamed(web):
     assert reply.status_code == 400 and "hours" in reply.json()["error"]["message"]
 
 
-def test_slow_speech_is_cut_into_stretches_as_short_as_any(voice):
-    drafts = batching._read(voice.synthesizer(), f"{LONG} " * 30, 0.25)
-    lengths = [sum(map(limits.estimated_seconds, group)) for group, _ in limits.stretches_of(drafts)]
-    assert len(lengths) > 10 and max(lengths) < 45
+@pytest.mark.parametrize(("speed", "active", "longest"), [(0.25, 1, 45), (1, 128, 5)])
+def test_stretches_stay_short_in_slow_speech_and_shrink_in_a_crowd(voice, speed, active, longest):
+    drafts = batching._read(voice.synthesizer(), f"{LONG} " * 30, speed)
+    lengths = [sum(map(limits.estimated_seconds, group)) for group, _ in limits.stretches_of(drafts, lambda: active)]
+    assert len(lengths) > 10 and max(lengths) < longest
 
 
 @pytest.mark.parametrize("kind", ["aac", "mp3", "opus", "flac"])

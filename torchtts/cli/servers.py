@@ -38,6 +38,7 @@ def serve(options: Namespace) -> None:
             await start_wyoming(batcher, wyoming, timeout)
             tell(f"Wyoming at tcp://{options.host}:{wyoming.getsockname()[1]}")
         gc.freeze()  # Otherwise every client waits now and then while the collector looks through all that is loaded.
+        gc.collect()  # Tells it how little is left, so that it clears away old encoders soon.
         tell(f"Speech at http://{options.host}:{http.getsockname()[1]}/v1")
         await http_server(app, timeout).serve([http])
 

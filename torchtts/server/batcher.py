@@ -74,7 +74,7 @@ class Batcher:
             drafts: Iterable[Draft] = _read(replace(synthesizer, ssml=ssml), text, within("speed", rate, SPEEDS))
             if ssml or is_whole:
                 drafts = await asyncio.to_thread(checked_sentences, drafts, is_whole=is_whole)
-            groups = stretches_of(drafts)
+            groups = stretches_of(drafts, lambda: self.active)
             first_group, is_only = next(groups)
             job = self._hand_in(synthesizer, first_group, start=0)
             try:

@@ -1,6 +1,6 @@
 """How much one request may ask for, and how it is cut into stretches that take little memory."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from torchtts.errors import Error
 from torchtts.synthesis.silences import silence
@@ -12,6 +12,7 @@ SPEEDS = (0.25, 10.0)  # The slowest of OpenAI's clients, and the fastest of Mar
 _MOST_SILENCE = 600.0  # Seconds of breaks in one request.
 _LONGEST_WHOLE = 7200.0  # Seconds of speech in a reply that cannot be streamed.
 _STRETCH = 30.0  # Seconds of speech that a request hands in at once, after its first sentence.
+_ALL_STRETCHES = 300.0  # Seconds that all requests hand in together, though each gets a sentence.
 _LETTERS_A_SECOND = 15
 _LEAST_LETTERS = 4  # That any word counts as, since "w" takes longer than "a".
 
@@ -46,10 +47,10 @@ def estimated_seconds(draft: Draft) -> float:
     return letters / _LETTERS_A_SECOND + silence(draft.sentence)
 
 
-def stretches_of(drafts: Iterable[Draft]) -> Iterator[tuple[list[Draft], bool]]:
+def stretches_of(drafts: Iterable[Draft], count_requests: Callable[[], int]) -> Iterator[tuple[list[Draft], bool]]:
     """Groups of sentences, each with whether it is the last. There is always one, if only an empty one.
 
-    The first sentence comes alone, so that it can be heard soon.
+    The first sentence comes alone, so that it can be heard soon. The others are shorter the more requests there are.
     """
     group: list[Draft] = []
     seconds_left = 0.0
@@ -57,7 +58,7 @@ def stretches_of(drafts: Iterable[Draft]) -> Iterator[tuple[list[Draft], bool]]:
         if group and seconds_left <= 0:
             yield group, False
             group = []
-            seconds_left = _STRETCH
+            seconds_left = min(_STRETCH, _ALL_STRETCHES / count_requests())
         group.append(draft)
         seconds_left -= estimated_seconds(draft)
     yield group, True
