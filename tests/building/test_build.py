@@ -37,11 +37,15 @@ def test_ten_sentences_speak_with_every_method_and_without_held_out_units(small_
     assert not {"a06", "a12"} & {source.recording for unit in speech.units for source in unit.sources}
 
 
-def test_tensorboard_gets_losses_pictures_and_audio(small_voice):
-    tags = [
-        EventAccumulator(str(path)).Reload().Tags() for path in small_voice.with_name("voice.work").rglob("events*")
-    ]
-    assert all(any(found[kind] for found in tags) for kind in ("scalars", "images", "audio"))
+def test_tensorboard_shows_each_network_from_before_its_first_step(small_voice):
+    logs = small_voice.with_name("voice.work") / "logs"
+    for network in ("HME", "pitch_contour"):
+        events = EventAccumulator(str(logs / network / "version_0")).Reload()
+        first, *later = events.Scalars(f"{network}/validation_loss")
+        assert first.step == 0 and later and events.Scalars(f"{network}/training_loss")
+    tags = EventAccumulator(str(logs / "voice")).Reload().Tags()
+    assert set(tags["audio"]) == {"sample", "comparison/recording", "comparison/voice"}
+    assert set(tags["images"]) == {"comparison/spectrogram", "comparison/alignment"}
 
 
 @pytest.fixture(scope="module")

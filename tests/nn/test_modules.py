@@ -85,7 +85,7 @@ def test_stored_trees_answer_as_scikit_learn_does():
     from sklearn.tree import DecisionTreeRegressor
 
     inputs, values = torch.randint(5, (200, 4)).float(), torch.randn(200, 2)
-    trees = Trees.named(grow_trees("", inputs, [torch.arange(200)], lambda _: values, torch.ones(2), 10), "")
+    trees = Trees.named(grow_trees("", inputs, [(torch.arange(200), values)], torch.ones(2), 10), "")
     expected = DecisionTreeRegressor(min_samples_leaf=10, random_state=0).fit(inputs, values).predict(inputs)
     assert torch.allclose(
         trees(inputs, torch.zeros(200, 1, dtype=torch.long))[:, 0].double(), torch.tensor(expected), atol=2e-3

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import pytest
 import torch
+from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
 
 from torchtts.training.batches import Batches
 from torchtts.training.fit import Task, fit
@@ -39,3 +40,11 @@ def test_a_broken_training_resumes_to_the_same_weights(tmp_path):
 def test_validation_decides_when_to_stop():
     task = trained(Line(replace(SCHEDULE, patience=1)), validation=0.0)
     assert task.steps == 20 and task.slope < 0.5
+
+
+def test_the_first_logged_validation_is_of_the_untrained_network(tmp_path):
+    data = Batches([torch.tensor(1.0)], [torch.tensor(2.0), torch.tensor(4.0)])
+    fit(Line(SCHEDULE), data, "a line", Run(torch.device("cpu"), logs=tmp_path))
+    points = EventAccumulator(str(tmp_path / "a_line" / "version_0")).Reload().Scalars("a_line/validation_loss")
+    assert (points[0].step, points[0].value) == (0, (2**2 + 4**2) / 2)
+    assert len(points) == 5 and points[-1].value < points[0].value

@@ -20,9 +20,11 @@ from torchtts.nn.phone_classifier import PhoneClassifier
 from torchtts.nn.weights import restore
 
 STATES = 3  # Of a phone.
-FRAMES_AT_ONCE = 60_000
+_FRAMES_AT_ONCE = 60_000
 _PRIOR_WEIGHT = 10.0  # Overlapping frames count their evidence several times, so priors must too.
-_PAUSE_PRIOR, _QUIET_COST = -10.0, 2.0  # Nats.
+_PAUSE_PRIOR = -10.0  # Nats, of a pause between two words.
+_PAUSE_REPEATS = 3  # Of each state of such a pause, so that it must outlast a stop's closure.
+_QUIET_COST = 2.0  # Nats, at most, of taking a quiet frame for a pause.
 
 
 @dataclass
@@ -36,9 +38,11 @@ class WordGraph:
 
     @classmethod
     def of(cls, transcript: Transcript, priors: Mapping[str, float]) -> "WordGraph":
-        built = cls(transcript.phone_set)
-        built.graph.finals = built.add_words(transcript.variants, built.add_pause([START], 0.0), priors)
-        return built
+        """`priors` give the probability of each pronunciation rule. A variant by any other rule is left out."""
+        words = cls(transcript.phone_set)
+        opening = words.add_pause([START], 0.0)
+        words.graph.finals = words.add_words(transcript.variants, opening, priors)
+        return words
 
     def add_words(
         self, words: Sequence[Sequence[Variant]], after: list[int], priors: Mapping[str, float], first: int = 0
@@ -47,45 +51,62 @@ class WordGraph:
         for number, variants in enumerate(words, first):
             ends = []
             for choice, variant in enumerate(variants):
-                odds = priors.get(variant.rule, 0.0) / (1 - priors.get(variant.rule, 0.0)) if variant.rule else 1.0
-                if odds:
-                    models = [
-                        self.phone_set.index[phone] * STATES + state
-                        for phone in variant.phones
-                        for state in range(STATES)
-                    ]
-                    ends.append(self.graph.chain(models, after, _PRIOR_WEIGHT * math.log(odds)))
+                if odds := _odds(variant, priors):
+                    ends.append(self.graph.chain(self._models(variant), after, _PRIOR_WEIGHT * math.log(odds)))
                     self._own([(number, choice, phone) for phone in variant.phones], STATES)
-            after = self.add_pause(ends, _PAUSE_PRIOR if number + 1 < first + len(words) else 0.0)
+            is_last = number + 1 == first + len(words)
+            after = self.add_pause(ends, 0.0 if is_last else _PAUSE_PRIOR)
         return after
 
     def add_pause(self, after: list[int], prior: float, models: Sequence[int] = ()) -> list[int]:
-        # Within speech, a pause must outlast a stop's closure.
-        models = models or [state for state in range(STATES) for _ in range(3 if prior else 1)]
+        """Add an optional pause, or a chain of other `models`. Returns the states `after`, and then its last."""
+        repeats = _PAUSE_REPEATS if prior else 1
+        models = models or [state for state in range(STATES) for _ in range(repeats)]
         self._own([(-1, 0, PAUSE)], len(models))
         return [*after, self.graph.chain(models, after, prior)]
 
-    def read(self, path: Tensor, alignment_cost: Tensor, frame: float = FRAME) -> Alignment:
-        """What a path (frames,) through the graph says."""
-        owners, counts = torch.tensor(self.owners)[path.cpu()].unique_consecutive(return_counts=True)
-        segments, counts = [self.segments[owner] for owner in owners.tolist()], counts.tolist()
+    def words_along(self, path: Tensor) -> Tensor:
+        """(frames,) the number of the word at each state of `path` (frames,), or -1 between words."""
+        return torch.tensor([self.segments[owner][0] for owner in self.owners])[path]
+
+    def read(self, path: Tensor, costs: Tensor) -> Alignment:
+        """What a `path` (frames,) through the graph says, given the alignment cost (frames,) at each of its states."""
+        owners, lengths = torch.tensor(self.owners)[path.cpu()].unique_consecutive(return_counts=True)
+        segments = [self.segments[owner] for owner in owners.tolist()]
+        counts = lengths.tolist()
+        # An alignment has a pause at each end, if only an empty one.
         if segments[0][0] >= 0:
-            segments, counts = [self.segments[0], *segments], [0, *counts]
+            segments.insert(0, self.segments[0])
+            counts.insert(0, 0)
         if segments[-1][0] >= 0:
-            segments, counts = [*segments, self.segments[0]], [*counts, 0]
+            segments.append(self.segments[0])
+            counts.append(0)
         edges = torch.tensor([0, *counts]).cumsum(0)
+        mean_costs = ragged.span_means(costs.cpu()[:, None], edges[:-1], edges[1:])[:, 0]
         return Alignment(
             choices=list({word: choice for word, choice, _ in segments if word >= 0}.values()),
             phones=[phone for _, _, phone in segments],
             words=[word for word, _, _ in segments],
-            edges=(edges * frame - WINDOW / 2).clamp(min=0),  # As in HTK and Festival, a frame counts from its start.
-            alignment_cost=ragged.span_means(alignment_cost.cpu()[:, None], edges[:-1], edges[1:])[:, 0]
-            * (edges.diff() > 0),
+            edges=(edges * FRAME - WINDOW / 2).clamp(min=0),  # As in HTK and Festival, a frame counts from its start.
+            alignment_cost=mean_costs * (edges.diff() > 0),
         )
 
+    def _models(self, variant: Variant) -> list[int]:
+        return [self.phone_set.index[phone] * STATES + state for phone in variant.phones for state in range(STATES)]
+
     def _own(self, segments: list[tuple[int, int, str]], states: int) -> None:
-        self.owners += [len(self.segments) + index for index in range(len(segments)) for _ in range(states)]
-        self.segments += segments
+        """Record that the newest states stand for these `segments`, so many for each."""
+        for segment in segments:
+            self.owners += [len(self.segments)] * states
+            self.segments.append(segment)
+
+
+def _odds(variant: Variant, priors: Mapping[str, float]) -> float:
+    """Against the word's plain pronunciation."""
+    if not variant.rule:
+        return 1.0
+    probability = priors.get(variant.rule, 0.0)
+    return probability / (1 - probability)
 
 
 def load_aligner(models: Mapping[str, Tensor]) -> Aligner:
@@ -119,26 +140,27 @@ class PhoneScorer:
 
 def find_paths(
     scorer: PhoneScorer,
-    statics: Sequence[Tensor],
+    cepstra: Sequence[Tensor],
     graphs: Sequence[WordGraph],
     normalise: Normaliser,
     stride: int = 1,
     step: str = "",
 ) -> list[tuple[Tensor, Tensor]]:
-    """`Aligner.follow` on every `stride`th frame, in batches that the ranks share."""
+    """Each recording's best path and its costs, on every `stride`th frame. Both are empty if the text cannot fit."""
 
-    def scores(static: Tensor) -> Tensor:
-        found = scorer(normalise(static), stride)
+    def scores(frames: Tensor) -> Tensor:
+        found = scorer(normalise(frames), stride)
         # The models may never have heard this room, so whatever is quiet can pass for a pause.
-        floor = (found.amax(1) - _QUIET_COST).masked_fill(is_speech(static)[::stride].to(found.device), -torch.inf)
+        is_loud = is_speech(frames)[::stride].to(found.device)
+        floor = (found.amax(1) - _QUIET_COST).masked_fill(is_loud, -torch.inf)
         found[:, :STATES] = torch.maximum(found[:, :STATES], floor[:, None])
         return found
 
     def work(group: list[int]) -> list[tuple[Tensor, Tensor]]:
-        paths = Aligner.follow([scores(statics[i]) for i in group], [graphs[i].graph for i in group])
-        return [(path.cpu(), alignment_cost.cpu()) for path, alignment_cost in paths]
+        paths = Aligner.follow([scores(cepstra[index]) for index in group], [graphs[index].graph for index in group])
+        return [(path.cpu(), costs.cpu()) for path, costs in paths]
 
-    return share_by_length(work, [len(static) for static in statics], FRAMES_AT_ONCE * stride, step)
+    return share_by_length(work, [len(frames) for frames in cepstra], _FRAMES_AT_ONCE * stride, step)
 
 
 def frame_states(edges: Tensor, phones: Tensor, frames: int) -> Tensor:

@@ -83,8 +83,7 @@ class _Window:
 
     def sentences_along(self, path: Tensor) -> Tensor:
         """(steps,) the sentence at each state of `path`, or -1 in pauses and in speech that is not in the text."""
-        word_of_state = torch.tensor([self.words.segments[owner][0] for owner in self.words.owners])
-        return torch.tensor([*self.sentences, -1])[word_of_state[path]]
+        return torch.tensor([*self.sentences, -1])[self.words.words_along(path)]
 
 
 @dataclass

@@ -11,6 +11,7 @@ from torchtts.annotation.alignment import PhoneScorer, WordGraph, find_paths, lo
 from torchtts.corpus.audio import condition, read_audio, survey
 from torchtts.corpus.check import LONG
 from torchtts.data.acoustics import FRAME, FRAME_F0, FRAME_VOICED, LOG_F0, MEL_CEPSTRA
+from torchtts.data.alignment import Alignment
 from torchtts.data.context import Context
 from torchtts.data.take import GAP, Take, as_said
 from torchtts.data.targets import Targets, frame_counts
@@ -28,6 +29,8 @@ from torchtts.synthesis.speech import Speech
 from torchtts.voice.voice import Voice
 from torchtts.waveform.concatenation import Concatenation
 
+_FRAME_STRIDE = 16  # One in so many of the voice's frames is enough for their mean.
+
 
 @torch.no_grad()
 def imitate(voice: Voice, text: str | Utterance, recording: Path, options: Options) -> Speech:
@@ -35,13 +38,16 @@ def imitate(voice: Voice, text: str | Utterance, recording: Path, options: Optio
     method = voice.method("parametric" if options.get("method") == "parametric" else "trajectory")
     if survey(recording).seconds > LONG:
         raise Error(f"{recording} is longer than {LONG:.0f} s. Imitate it a sentence at a time.")
-    take, measures, usual = _analyse(voice, voice.frontend.transcript(voice.annotate(text, **options)), recording)
+    transcript = voice.frontend.transcript(voice.annotate(text, **options))
+    take, measures, period = _analyse(voice, transcript, recording)
 
     # Another speaker's pitch range and mean spectrum become this voice's.
-    shift, frames = math.log(voice.folder.median_f0 * usual), measures.trajectory.float()
+    shift = math.log(voice.folder.median_f0 * period)
+    frames = measures.trajectory.float()
     frames[:, FRAME_F0] += shift
     if "trajectory" in voice.methods and frames[:, FRAME_VOICED].any():
-        frames[:, MEL_CEPSTRA] += _mean_spectrum(voice.models.recorded_frames[::16].cpu()) - _mean_spectrum(frames)
+        own_frames = voice.models.recorded_frames[::_FRAME_STRIDE].cpu()
+        frames[:, MEL_CEPSTRA] += _mean_spectrum(own_frames) - _mean_spectrum(frames)
     start, end = half_phone_times(take)
 
     def recorded_targets(context: Context) -> Targets:
@@ -62,18 +68,27 @@ def _mean_spectrum(frames: Tensor) -> Tensor:
 
 
 def _analyse(voice: Voice, transcript: Transcript, recording: Path) -> tuple[Take, Measures, float]:
-    """The recording's labels and measures, and its usual period in seconds."""
+    """The recording's labels and measures, and its median period in seconds."""
     wave = condition(*read_audio(recording), voice.sample_rate)
     narrow = resample(wave, voice.sample_rate, RATE)
-    graph, static = WordGraph.of(transcript, {}), cepstra(narrow)
-    [path] = find_paths(PhoneScorer(load_aligner(voice.folder.models)), [static], [graph], Normaliser([static]))
-    if not transcript.sentence.words or not len(path[0]):
+    alignment = _align(voice, transcript, cepstra(narrow))
+    if alignment is None:
         raise Error(f"The text does not fit {recording}. Give the words that are said in it.")
-    alignment, usual, gap = graph.read(*path), median_period([narrow]), round(GAP * voice.sample_rate)
-    [marks] = group_delay_marks(excitations([narrow], usual), usual)
+    period = median_period([narrow])
+    [marks] = group_delay_marks(excitations([narrow], period), period)
+
+    gap = round(GAP * voice.sample_rate)
     sentence = as_said(transcript.sentence, alignment)
-    take = Take("", "", gap, len(wave), sentence=sentence, edges=alignment.edges, marks=marks)
+    take = Take(id="", text="", start=gap, samples=len(wave), sentence=sentence, edges=alignment.edges, marks=marks)
     audio = torch.nn.functional.pad(wave * 32768, (gap, gap))
-    measures = measure(take, audio, voice.sample_rate, 1 / usual, trajectory=True)
+    measures = measure(take, audio, voice.sample_rate, 1 / period, trajectory=True)
     sentence.words[-1].pause = transcript.sentence.words[-1].pause
-    return take, measures, usual
+    return take, measures, period
+
+
+def _align(voice: Voice, transcript: Transcript, frames: Tensor) -> Alignment | None:
+    """`frames` are the recording's cepstra (frames, coefficients)."""
+    graph = WordGraph.of(transcript, {})
+    scorer = PhoneScorer(load_aligner(voice.folder.models))
+    [(path, costs)] = find_paths(scorer, [frames], [graph], Normaliser([frames]))
+    return graph.read(path, costs) if transcript.sentence.words and len(path) else None

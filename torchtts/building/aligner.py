@@ -26,24 +26,41 @@ class _Pass(NamedTuple):
     minutes: float
 
 
+_FLAT_START = _Pass(mixtures=1, stride=1, minutes=20)
 _FROM_FLAT = [
-    *[_Pass(1, 2, 12)] * 8,
-    *[_Pass(1, 1, 20)] * 2,
-    *[_Pass(2, 1, 20)] * 2,
-    *[_Pass(4, 1, 30)] * 2,
-    _Pass(8, 1, 75),
+    *[_Pass(mixtures=1, stride=2, minutes=12)] * 8,
+    *[_Pass(mixtures=1, stride=1, minutes=20)] * 2,
+    *[_Pass(mixtures=2, stride=1, minutes=20)] * 2,
+    *[_Pass(mixtures=4, stride=1, minutes=30)] * 2,
+    _Pass(mixtures=8, stride=1, minutes=75),
 ]
-_FROM_SHIPPED = [_Pass(1, 2, 10), _Pass(2, 2, 15), _Pass(4, 1, 25)]
+_FROM_SHIPPED = [
+    _Pass(mixtures=1, stride=2, minutes=10),
+    _Pass(mixtures=2, stride=2, minutes=15),
+    _Pass(mixtures=4, stride=1, minutes=25),
+]
 _MINUTES_A_MIXTURE = 4.0  # More Gaussians than this allows would learn the first labels by heart.
-_UNTRUSTED = 1.8  # A recording whose alignment_cost is this many times the median probably has the wrong text.
-_FLAT_MINUTES = 20
+_UNTRUSTED = 1.8  # A recording whose alignment cost is this many times the median probably has the wrong text.
 
 
-@dataclass
+class _Aligned(NamedTuple):
+    """One recording's graph, its path (frames,) through it, and the cost (frames,) at each step."""
+
+    words: WordGraph
+    path: Tensor
+    costs: Tensor
+
+
+@dataclass(frozen=True)
 class AlignerTraining:
-    """`statics` are the recordings' `cepstra`, and `priors` the front end's for its pronunciation rules."""
+    """Of one speaker.
 
-    statics: Sequence[Tensor]
+    Attributes:
+        cepstra: each recording's (frames, coefficients).
+        priors: the front end's probability of each pronunciation rule.
+    """
+
+    cepstra: Sequence[Tensor]
     transcripts: Sequence[Transcript]
     normalise: Normaliser
     priors: Mapping[str, float]
@@ -58,8 +75,9 @@ class AlignerTraining:
     def from_flat_start(self) -> tuple[Aligner, dict[str, float]]:
         """The same with no model to start from, as in the papers. It needs ten minutes or more."""
         aligner = self._blank()
-        first = {i: _spread(self.statics[i], self.transcripts[i]) for i in self._sample(_FLAT_MINUTES)}
-        self._estimate(aligner, first, _Pass(1, 1, _FLAT_MINUTES))
+        chosen = self._sample(_FLAT_START.minutes)
+        states = {index: _even_states(self.cepstra[index], self.transcripts[index]) for index in chosen}
+        self._estimate(aligner, states, _FLAT_START)
         return aligner, self._reestimate(aligner, _FROM_FLAT, [PhoneScorer(aligner)] * len(_FROM_FLAT))
 
     def _blank(self) -> Aligner:
@@ -68,42 +86,52 @@ class AlignerTraining:
     def _reestimate(
         self, aligner: Aligner, passes: Sequence[_Pass], scorers: Sequence[PhoneScorer]
     ) -> dict[str, float]:
-        choices: list[tuple[list[Variant], int]] = []
+        """Train `aligner`, and return the probabilities of the rules by the last pass."""
+        aligned: dict[int, _Aligned] = {}
         for step, scorer in zip(progress(passes, "Training the aligner"), scorers, strict=True):
-            chosen = self._sample(step.minutes)
-            # Rough models would take a variant for the wrong reasons.
-            priors = self.priors if step.stride == 1 or scorer.classifier else {}
-            graphs = [WordGraph.of(self.transcripts[i], priors) for i in chosen]
-            found = find_paths(scorer, [self.statics[i] for i in chosen], graphs, self.normalise, step.stride)
-            misfits = torch.stack([alignment_cost.mean() for _, alignment_cost in found])
-            trusted = (misfits < _UNTRUSTED * misfits.nanmedian() + 1e-6).nonzero()[:, 0].tolist()
-            self._estimate(
-                aligner, {chosen[k]: torch.tensor(graphs[k].graph.models)[found[k][0]] for k in trusted}, step
-            )
-            if step is passes[-1]:
-                for k in trusted:
-                    choices += zip(self.transcripts[chosen[k]].variants, graphs[k].read(*found[k]).choices, strict=True)
+            aligned = self._trusted_alignments(step, scorer)
+            states = {index: torch.tensor(item.words.graph.models)[item.path] for index, item in aligned.items()}
+            self._estimate(aligner, states, step)
+        choices: list[tuple[list[Variant], int]] = []
+        for index, item in aligned.items():
+            alignment = item.words.read(item.path, item.costs)
+            choices += zip(self.transcripts[index].variants, alignment.choices, strict=True)
         return reestimate(choices, self.priors)
 
+    def _trusted_alignments(self, step: _Pass, scorer: PhoneScorer) -> dict[int, _Aligned]:
+        """By the index of the recording."""
+        chosen = self._sample(step.minutes)
+        # Rough models would take a variant for the wrong reasons.
+        priors = self.priors if step.stride == 1 or scorer.classifier else {}
+        graphs = [WordGraph.of(self.transcripts[index], priors) for index in chosen]
+        paths = find_paths(scorer, [self.cepstra[index] for index in chosen], graphs, self.normalise, step.stride)
+        mean_costs = torch.stack([costs.mean() for _, costs in paths])
+        trusted = (mean_costs < _UNTRUSTED * mean_costs.nanmedian() + 1e-6).nonzero()[:, 0].tolist()
+        return {chosen[place]: _Aligned(graphs[place], *paths[place]) for place in trusted}
+
     def _estimate(self, aligner: Aligner, states: Mapping[int, Tensor], step: _Pass) -> None:
-        if states:
-            features = torch.cat([self.normalise(self.statics[i])[:: step.stride] for i in states])
-            affordable = max(len(features) * step.stride * FRAME / 60 / _MINUTES_A_MIXTURE, 1)
-            mixtures = min(step.mixtures, 2 ** int(math.log2(affordable)))
-            aligner.estimate(features.to(self.device), torch.cat(list(states.values())).to(self.device), mixtures)
+        """`states` (frames,) are given by the index of the recording."""
+        if not states:
+            return
+        features = torch.cat([self.normalise(self.cepstra[index])[:: step.stride] for index in states])
+        minutes = len(features) * step.stride * FRAME / 60
+        affordable = 2 ** int(math.log2(max(minutes / _MINUTES_A_MIXTURE, 1)))
+        labels = torch.cat(list(states.values()))
+        aligner.estimate(features.to(self.device), labels.to(self.device), min(step.mixtures, affordable))
 
     def _sample(self, minutes: float) -> list[int]:
         """The same random recordings every time."""
-        order = random.Random(0).sample(range(len(self.statics)), len(self.statics))
-        totals = accumulate(len(self.statics[i]) * FRAME / 60 for i in order)
+        order = random.Random(0).sample(range(len(self.cepstra)), len(self.cepstra))
+        totals = accumulate(len(self.cepstra[index]) * FRAME / 60 for index in order)
         return order[: 1 + sum(total < minutes for total in totals)]
 
 
-def _spread(static: Tensor, transcript: Transcript) -> Tensor:
-    """The flat start: the expected phones share the speech evenly, and the rest is pause."""
-    phones = torch.tensor(
-        [transcript.phone_set.index[phone] for variants in transcript.variants for phone in variants[0].phones]
-    )
-    speech = is_speech(static)
-    place = ((speech.cumsum(0) - 1).clamp(min=0) * len(phones) * STATES) // speech.sum().clamp(min=1)
-    return torch.where(speech, phones[place // STATES] * STATES + place % STATES, torch.arange(len(static)) % STATES)
+def _even_states(cepstra: Tensor, transcript: Transcript) -> Tensor:
+    """(frames,) the flat start: the expected phones' states share the speech evenly, and the rest is pause."""
+    expected = [phone for variants in transcript.variants for phone in variants[0].phones]
+    phones = torch.tensor([transcript.phone_set.index[phone] for phone in expected])
+    states = (phones[:, None] * STATES + torch.arange(STATES)).flatten()
+    speech = is_speech(cepstra)
+    speech_before = (speech.cumsum(0) - 1).clamp(min=0)
+    place = speech_before * len(states) // speech.sum().clamp(min=1)
+    return torch.where(speech, states[place], torch.arange(len(cepstra)) % STATES)

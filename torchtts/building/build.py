@@ -130,7 +130,7 @@ def _make_voice(request: _Request, key: str, output: Path, device: torch.device,
     write_folder(draft, manifest, replace(labelled, takes=takes), tensors, checked.corpus, report)
     write_cache(draft, labelled.audio, _tables(manifest, takes, tensors, measures))
     install(draft, output)
-    tell_outcome(output, manifest, takes, report)
+    tell_outcome(output, manifest, checked.corpus, takes, report)
 
 
 def _method_names(methods: Sequence[str] | None) -> list[str]:

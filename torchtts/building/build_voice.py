@@ -73,7 +73,7 @@ def build_voice(
         phones=phones,
         needs_text=not finds_words,
     )
-    settings = BuildSettings(clean, flat_start)
+    settings = BuildSettings(clean=clean, flat_start=flat_start)
     with reporting(progress):
         if finds_words:
             book = Path(text) if text else None

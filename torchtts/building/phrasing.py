@@ -17,9 +17,11 @@ from torchtts.nn.log_linear_fitting import train_classifier
 from torchtts.prosody.phrasing import BREAK, NO_BREAK, PAUSED, Phrasing, word_features
 
 _PULL = 4.0  # The penalty that holds a speaker's weights near those of many speakers.
-_ENOUGH_PAUSES = 20
-_SHORTEST_PAUSE, _LONGEST_PAUSE = 0.1, 0.4  # Seconds.
-_HABIT_COUNT, _HABIT_SHARE = 3, 0.7
+_ENOUGH_PAUSES = 20  # Of one kind, to tell their usual length.
+_SHORTEST_PAUSE = 0.1  # Seconds.
+_LONGEST_PAUSE = 0.4  # Seconds.
+_HABIT_COUNT = 3  # Times that a word must be said in another way for that to be a habit.
+_HABIT_SHARE = 0.7  # Of all the times that it is said.
 
 
 def train_phrasing(
@@ -39,7 +41,7 @@ def train_classifiers(said: Sequence[Sentence], language: Language, start: Pretr
     words = [word for sentence in said for word in sentence.words]
     features = word_features(said, language)
     is_inner = torch.tensor([word is not sentence.words[-1] for sentence in said for word in sentence.words])
-    junctures = torch.tensor([PAUSED if word.pause else BREAK if word.boundary else NO_BREAK for word in words])
+    junctures = torch.tensor([_juncture(word) for word in words])
     is_high = torch.tensor([int("H" in (word.boundary or "")) for word in words])
     tasks = {
         "breaks": (features, junctures * is_inner, 3),
@@ -47,23 +49,31 @@ def train_classifiers(said: Sequence[Sentence], language: Language, start: Pretr
         "rises": (features[junctures > 0], is_high[junctures > 0], 2),
     }
     tensors: dict[str, Tensor] = {}
-    for name, task in tasks.items():
-        model = train_classifier(*task, penalty=_PULL, start=start.phrasing(name) if start else None)
+    for name, (inputs, labels, classes) in tasks.items():
+        shipped = start.phrasing(name) if start else None
+        model = train_classifier(inputs, labels, classes, penalty=_PULL, start=shipped)
         tensors |= model.packed(f"phrasing.{name}.")
     return tensors
 
 
+def _juncture(word: Word) -> int:
+    if word.pause:
+        return PAUSED
+    return BREAK if word.boundary else NO_BREAK
+
+
 def _pauses(words: Sequence[Word]) -> dict[str, float]:
-    """The usual seconds of pause after a comma and after no mark, where there are enough to tell."""
-    found = {mark: [word.pause for word in words if word.pause and word.punctuation == mark] for mark in ("", ",")}
-    return {
-        mark: min(max(statistics.median(seconds), _SHORTEST_PAUSE), _LONGEST_PAUSE)
-        for mark, seconds in found.items()
-        if len(seconds) >= _ENOUGH_PAUSES
-    }
+    """The median seconds of pause after no mark and after a comma, where there are enough to tell."""
+    medians = {}
+    for mark in ("", ","):
+        seconds = [word.pause for word in words if word.pause and word.punctuation == mark]
+        if len(seconds) >= _ENOUGH_PAUSES:
+            medians[mark] = min(max(statistics.median(seconds), _SHORTEST_PAUSE), _LONGEST_PAUSE)
+    return medians
 
 
 def _habits(said: Sequence[Word], expected: Sequence[Word]) -> dict[str, str]:
+    """The phones that the speaker prefers, by "word EXPECTED PHONES"."""
     variants = defaultdict[tuple[str, str], Counter[str]](Counter)
     for word, plain in zip(said, expected, strict=True):
         variants[word.text, " ".join(plain.phones)][" ".join(word.phones)] += 1
@@ -79,9 +89,8 @@ def as_predicted(takes: Sequence[Take], phrasing: Phrasing) -> list[Take]:
     """With the accents and tones that speaking would give them, so that the model learns from what it will be asked."""
 
     def blank(sentence: Sentence) -> Sentence:
-        return replace(
-            sentence, words=[replace(word, accent=None, boundary=None, origin="") for word in sentence.words]
-        )
+        words = [replace(word, accent=None, boundary=None, origin="") for word in sentence.words]
+        return replace(sentence, words=words)
 
     predicted = phrasing([blank(take.sentence) for take in takes])
     return [replace(take, sentence=sentence) for take, sentence in zip(takes, predicted, strict=True)]

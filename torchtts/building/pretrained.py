@@ -30,7 +30,7 @@ from torchtts.prosody.acoustic_model import AcousticModel
 from torchtts.prosody.contour_model import ContourModel
 from torchtts.text.languages import frontend_for
 
-_RIDGE = 1.0
+_RIDGE = 1.0  # The penalty of the regression in `for_phones`.
 
 
 @dataclass(frozen=True)
@@ -83,13 +83,11 @@ class Pretrained:
     def _read(self, name: str) -> dict[str, Tensor]:
         path = self.folder / f"{name}.safetensors"
         try:
-            return {
-                key: value.float() if value.is_floating_point() else value for key, value in load_file(path).items()
-            }
+            tensors = load_file(path)
         except (OSError, SafetensorError) as error:
-            raise Error(
-                f"Cannot read the pretrained model {path}. Reinstall torchtts, or name another folder."
-            ) from error
+            advice = "Reinstall torchtts, or name another folder."
+            raise Error(f"Cannot read the pretrained model {path}. {advice}") from error
+        return {key: value.float() if value.is_floating_point() else value for key, value in tensors.items()}
 
 
 def _for_language(tensors: dict[str, Tensor], prefix: str, language: Language) -> dict[str, Tensor]:
@@ -108,12 +106,17 @@ def _for_language(tensors: dict[str, Tensor], prefix: str, language: Language) -
 def for_phones(rows: Tensor, phone_set: PhoneSet) -> Tensor:
     """Weights (English phones, ...) for other phones.
 
-    Each takes those of the nearest English phone, moved along a regression on the articulatory features that differ.
+    Each takes those of the nearest English phone, moved along a regression on the articulatory features that differ:
+
+        row = row of the nearest + (features - features of the nearest) @ effects
     """
-    english, nearest = _english().phone_set, _nearest(phone_set)
+    english = _english().phone_set
+    nearest = _nearest(phone_set)
     names = tuple(sorted(frozenset().union(*english.traits.values())))
-    known, wanted = (trait_table(own, names, rows.device).float() for own in (english, phone_set))
-    flat, centred = rows.reshape(len(rows), -1), known - known.mean(0)
+    known = trait_table(english, names, rows.device).float()
+    wanted = trait_table(phone_set, names, rows.device).float()
+    flat = rows.reshape(len(rows), -1)
+    centred = known - known.mean(0)
     effects = torch.linalg.solve(centred.T @ centred + _RIDGE * torch.eye(len(names)), centred.T @ flat)
     return (flat[nearest] + (wanted - known[nearest]) @ effects).view(len(phone_set), *rows.shape[1:])
 

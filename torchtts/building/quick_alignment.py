@@ -23,10 +23,10 @@ def align_quickly(
         waves: (samples,) at 16 kHz.
         others: the `cepstra` of more recordings by the same speaker, which make the normalisation steadier.
     """
-    statics = [cepstra(wave) for wave in waves]
+    frames = [cepstra(wave) for wave in waves]
     graphs = [WordGraph.of(transcript, frontend.rule_priors) for transcript in transcripts]
-    paths = find_paths(_scorer(frontend.language.phone_set), statics, graphs, Normaliser([*statics, *others]))
-    return [graph.read(*path) if len(path[0]) else None for graph, path in zip(graphs, paths, strict=True)]
+    paths = find_paths(_scorer(frontend.language.phone_set), frames, graphs, Normaliser([*frames, *others]))
+    return [graph.read(path, costs) if len(path) else None for graph, (path, costs) in zip(graphs, paths, strict=True)]
 
 
 @lru_cache(maxsize=4)

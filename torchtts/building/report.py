@@ -7,12 +7,15 @@ from typing import Any
 from torchtts._support.progress import tell
 from torchtts.annotation.screening import Verdict
 from torchtts.corpus.check import Checked
+from torchtts.corpus.recordings import Corpus
+from torchtts.corpus.script import sentences_with
 from torchtts.corpus.sounds import name_sounds
 from torchtts.data.alignment import confidence
 from torchtts.data.take import Take
 from torchtts.voice.manifest import Manifest
 
 _MOST_TOLD = 20  # Recordings that were left out.
+_MOST_SENTENCES = 3  # To record next.
 
 Report = dict[str, list[Any]]
 
@@ -34,19 +37,22 @@ def build_report(checked: Checked, takes: Sequence[Take], verdicts: Sequence[Ver
     }
 
 
-def tell_outcome(output: Path, manifest: Manifest, takes: Sequence[Take], report: Report) -> None:
+def tell_outcome(output: Path, manifest: Manifest, corpus: Corpus, takes: Sequence[Take], report: Report) -> None:
     skipped = report["skipped"]
     for row in skipped[:_MOST_TOLD]:
         tell(f"Left out {row['id']}: {row['reason']}")
     if manifest.cleaning:
         tell("The room's noise and echo were reduced. --clean off builds from the recordings as they are.")
-    if sounds := _missing_sounds(manifest, takes):
-        tell(f"The recordings lack {sounds}. The voice says the nearest sounds that it has, until you record these.")
+    _tell_missing_sounds(manifest, corpus, takes)
     tell(f"Built {output} from {len(report['used'])} recordings, leaving out {len(skipped)}. See its report.json.")
 
 
-def _missing_sounds(manifest: Manifest, takes: Sequence[Take]) -> str:
-    """In ordinary words. A sound is also missing if all its examples were held out or left out."""
+def _tell_missing_sounds(manifest: Manifest, corpus: Corpus, takes: Sequence[Take]) -> None:
+    """A sound is also missing if all its examples were held out or left out."""
     missing = [phone for phone, count in manifest.phone_counts.items() if not count]
+    if not missing:
+        return
     examples = ((word.text, word.phones) for take in takes for word in take.sentence.words)
-    return name_sounds(missing, manifest.language.phone_set, examples)
+    tell(f"The voice lacks {name_sounds(missing, corpus.phone_set, examples)}, and says the nearest that it has.")
+    if sentences := sentences_with(missing, corpus.frontend)[:_MOST_SENTENCES]:
+        tell("\n  ".join(["Record these sentences to add what is missing:", *sentences]))

@@ -62,9 +62,17 @@ class BuildSettings:
     mend_below_minutes: float = 25.0
     pretrained: Path = PRETRAINED
     sizes: Sizes = Sizes()
-    marker: Schedule = Schedule(1.0, 20, 300, 2e-3, validate_every=100)
-    hme: Schedule = Schedule(30.0, 20, 500, 2e-3, weight_decay=0.1)
-    contour: Schedule = Schedule(25.0, 20, 800, 6e-3, weight_decay=0.4, validate_every=50, patience=16)
+    marker: Schedule = Schedule(epochs=1.0, least_steps=20, most_steps=300, learning_rate=2e-3, validate_every=100)
+    hme: Schedule = Schedule(epochs=30.0, least_steps=20, most_steps=500, learning_rate=2e-3, weight_decay=0.1)
+    contour: Schedule = Schedule(
+        epochs=25.0,
+        least_steps=20,
+        most_steps=800,
+        learning_rate=6e-3,
+        weight_decay=0.4,
+        validate_every=50,
+        patience=16,
+    )
     mender: Schedule = Schedule(8.0, 10, 120, 1e-3)
     weights: Mapping[str, float] = field(default_factory=dict)
 

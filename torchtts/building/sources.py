@@ -68,13 +68,14 @@ def _voice_as_corpus(voice: VoiceFolder) -> Corpus:
     corpus = Corpus(voice.path, lexicon=lexicon, conditioned=True, about=dict(manifest.about))
     if not is_english(manifest.language.code):
         corpus.frontend = frontend_for(manifest.language, voice.models)
-    corpus.edits, corpus.corrections = Edits.load(voice.path), find_corrections(voice.path, list_files(voice.path))
+    corpus.edits = Edits.load(voice.path)
+    corpus.corrections = find_corrections(voice.path, list_files(voice.path))
     audio = _source_audio(voice)
     for take in voice.takes:
-        start, end = take.start / manifest.sample_rate, (take.start + take.samples) / manifest.sample_rate
-        corpus.recordings.append(
-            corpus.edited(Recording(take.id, audio, take.text, start, end, take.offset, take.held_out))
-        )
+        start = take.start / manifest.sample_rate
+        end = (take.start + take.samples) / manifest.sample_rate
+        recording = Recording(take.id, audio, take.text, start, end, take.offset, take.held_out)
+        corpus.recordings.append(corpus.edited(recording))
         corpus.listed[take.id] = take.text
     return corpus
 

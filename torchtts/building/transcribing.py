@@ -87,8 +87,11 @@ def _read_book(path: Path) -> str:
 
 def _named_like(book: Path | None, corpus: Corpus) -> dict[str, Path]:
     """In a folder with moby.mp3 and moby.txt, the book was taken for a transcript."""
-    stem = book.resolve().with_suffix("") if book else None
-    return {r.id: r.path for r in corpus.recordings if r.end is None and r.path.resolve().with_suffix("") == stem}
+    if book is None:
+        return {}
+    stem = book.resolve().with_suffix("")
+    whole_files = {recording.id: recording.path for recording in corpus.recordings if recording.end is None}
+    return {name: path for name, path in whole_files.items() if path.resolve().with_suffix("") == stem}
 
 
 def _cut(sources: dict[str, Path]) -> tuple[list[Stretch], dict[str, str]]:
@@ -133,7 +136,8 @@ def _without(corpus: Corpus, sources: dict[str, Path]) -> Corpus:
 
 def _with_sentences(corpus: Corpus, search: Search) -> Corpus:
     for sentence in join_sentences(sorted(search.phrases, key=lambda phrase: _place(phrase.stretches[0]))):
-        first, last = sentence.stretches[0], sentence.stretches[-1]
+        first = sentence.stretches[0]
+        last = sentence.stretches[-1]
         recording = corpus.edited(Recording(first.id, first.path, sentence.text, first.start, last.end, first.start))
         corpus.listed[recording.id] = recording.text
         if recording.id not in corpus.edits.excluded:
@@ -159,7 +163,7 @@ def _tell_outcome(search: Search) -> None:
         lost[reason] += round(stretch.seconds + 0.5)
     tell(f"Found the words of {spoken_duration(sum(phrase.seconds for phrase in search.phrases))} of speech.")
     for reason, seconds in lost.most_common():
-        advice = f" If it is the same person, give --speaker {EVERYONE}." * (reason == OTHER_SPEAKER)
+        advice = f" If it is the same person, give --speaker {EVERYONE}." if reason == OTHER_SPEAKER else ""
         tell(f"Left out {spoken_duration(seconds)}: {reason}.{advice}")
 
 

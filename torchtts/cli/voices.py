@@ -10,7 +10,8 @@ from torchtts.voice.folder import VoiceFolder
 
 
 def voices(options: Namespace) -> None:
-    names, default = library.names(), library.default_name()
+    names = library.names()
+    default = library.default_name()
     width = max(map(len, names))
     for name in names:
         print(f"{'*' if name == default else ' '} {name:<{width}}  {_description(name)}")
@@ -61,6 +62,7 @@ def _description(name: str) -> str:
         "".join(filter(str.isprintable, about)),
         manifest.language.code,
         f"{manifest.samples / manifest.sample_rate / 60:.0f} min at {manifest.sample_rate} Hz",
-        "made from synthetic speech" * (name == library.EMBEDDED_NAME),
     ]
+    if name == library.EMBEDDED_NAME:
+        parts.append("made from synthetic speech")
     return ", ".join(filter(None, parts))

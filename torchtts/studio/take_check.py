@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from torch import Tensor
 
-from torchtts.annotation.screening import departures, mean_misfit
+from torchtts.annotation.screening import departures, mean_alignment_cost
 from torchtts.building.quick_alignment import align_quickly
 from torchtts.corpus.audio import condition
 from torchtts.data.utterance import Utterance
@@ -69,7 +69,7 @@ def check_take(
     [alignment] = align_quickly([condition(wave, sample_rate, RATE)], [transcript], frontend)
     if alignment is None:
         return Check(utterance.text, sound.seconds, 0.0, ["wrong", *faults])
-    cost = mean_misfit(alignment)
+    cost = mean_alignment_cost(alignment)
     if "noise" in faults:  # Noise makes any words fit badly.
         return Check(utterance.text, sound.seconds, cost, faults)
 

@@ -13,12 +13,13 @@ from torchtts._support import ranks
 Batch = TypeVar("Batch")
 Item = TypeVar("Item")
 
-_VALIDATION_SHARE, _MOST_FOR_VALIDATION = 10, 60  # One recording in so many, and recordings.
+_VALIDATE_ONE_IN = 10  # Recordings.
+_MOST_FOR_VALIDATION = 60  # Recordings.
 
 
 def split_for_validation(items: Sequence[Item]) -> tuple[list[Item], list[Item]]:
     """Those to train on, and those set aside. A single recording has to serve as both."""
-    count = min(max(len(items) // _VALIDATION_SHARE, 1), _MOST_FOR_VALIDATION)
+    count = min(max(len(items) // _VALIDATE_ONE_IN, 1), _MOST_FOR_VALIDATION)
     aside = set(random.Random(0).sample(range(len(items)), count))
     training = [item for index, item in enumerate(items) if index not in aside]
     return training or list(items), [items[index] for index in sorted(aside)]
@@ -32,7 +33,8 @@ class Batches(lightning.LightningDataModule, Generic[Batch]):
 
     def __init__(self, training: Sequence[Batch], validation: Sequence[Batch]) -> None:
         super().__init__()
-        self.training, self.validation = training, validation
+        self.training = training
+        self.validation = validation
         self.epoch_steps = len(training)
 
     def train_dataloader(self) -> DataLoader[Batch]:
@@ -40,7 +42,9 @@ class Batches(lightning.LightningDataModule, Generic[Batch]):
         chance = random.Random(f"{epoch} {ranks.rank()}")
         rounds = math.ceil(self.epoch_steps / len(self.training))
         count = min(self.epoch_steps, len(self.training))
-        order = [index for _ in range(rounds) for index in chance.sample(range(len(self.training)), count)]
+        order = []
+        for _ in range(rounds):
+            order += chance.sample(range(len(self.training)), count)
         return _loader(self.training, order[: self.epoch_steps])
 
     def val_dataloader(self) -> DataLoader[Batch]:

@@ -12,7 +12,7 @@ from torchtts.training.run import Run
 from torchtts.training.schedule import Schedule
 
 _KEY_FORGIVEN = 0.7  # The share of a whole sentence's offset that is no error: speakers start each one in a new key.
-_UNVOICED_WEIGHT = 0.05
+_UNVOICED_WEIGHT = 0.05  # F0 is only bridged there. A voiced half-phone weighs 1 more.
 
 
 class ContourTask(Task):
@@ -25,6 +25,7 @@ class ContourTask(Task):
         self.save_hyperparameters({"speakers": speakers, "width": model.symbols.shape[1]})
 
     def loss(self, batch: Examples) -> Tensor:
+        """The weighted mean of huber(error - 0.7 * key), where the key is the sentence's mean error of log F0."""
         embedded = self.model.embed(batch.columns) + self.speakers[batch.speaker]
         errors = self.model.contour(embedded, batch.lengths) - batch.wanted[..., LOG_F0]
         weights = (batch.usable * (_UNVOICED_WEIGHT + batch.voiced))[..., None].expand_as(errors)

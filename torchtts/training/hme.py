@@ -23,7 +23,9 @@ from torchtts.training.schedule import Schedule
 _PHONES_A_BATCH = 1000
 _TRUE_FEEDBACK = 0.1  # The share of the steps in the paper's first phase.
 _NOISE = 0.1  # Keeps an expert from spending itself on values that repeat exactly, such as full voicing.
-_F0_WEIGHT, _UNVOICED_F0_WEIGHT, _LARGEST_F0_ERROR = 3.0, 0.2, 8.0
+_F0_WEIGHT = 3.0  # Nats for each unit of squared error.
+_UNVOICED_F0_WEIGHT = 0.2  # F0 is only bridged there. A voiced half-phone weighs 1 more.
+_LARGEST_F0_ERROR = 8.0  # In variances. A larger one is probably a wrong pitch mark.
 _PLOTTED = 3  # Sentences.
 
 
@@ -60,6 +62,8 @@ class HmeTask(Task):
     def loss(self, batch: Examples) -> Tensor:
         """The negative log likelihood, plus squared errors of F0 and duration.
 
+            loss = -log p(x) + 3 * (0.2 + voicing) * |F0 error|^2 + (duration error)^2
+
         The paper has only the first. The spectrum fills most of the vector, so that alone would slight the prosody.
         """
         is_first_phase = self.training and self.global_step < _TRUE_FEEDBACK * self.trainer.max_steps
@@ -89,17 +93,19 @@ def hme_batches(
     mean, scale = standardisation(acoustics)
 
     def batch(group: Sequence[int]) -> Examples:
-        context = encode_context([takes[i].sentence for i in group], language, torch.device("cpu"))
-        measured = ragged.pad([acoustics[i] for i in group])[0]
-        usable = halves(ragged.pad([takes[i].alignment_cost.isfinite().float() for i in group])[0])
+        context = encode_context([takes[index].sentence for index in group], language, torch.device("cpu"))
+        measured, _ = ragged.pad([acoustics[index] for index in group])
+        costs = [takes[index].alignment_cost for index in group]
+        usable, _ = ragged.pad([cost.isfinite().float() for cost in costs])
         wanted = (measured - mean) / scale * halves(context.mask)[..., None]
-        return Examples(context.columns, context.lengths, wanted, measured[..., VOICING], usable, speaker)
+        return Examples(context.columns, context.lengths, wanted, measured[..., VOICING], halves(usable), speaker)
 
     def batches(chosen: Sequence[int]) -> list[Examples]:
-        groups = ragged.buckets([len(takes[i].alignment_cost) for i in chosen], _PHONES_A_BATCH)
-        return [batch([chosen[k] for k in group]) for group in groups]
+        groups = ragged.buckets([len(takes[index].alignment_cost) for index in chosen], _PHONES_A_BATCH)
+        return [batch([chosen[place] for place in group]) for group in groups]
 
-    return Batches(*map(batches, split_for_validation(range(len(takes)))))
+    training, validation = split_for_validation(range(len(takes)))
+    return Batches(batches(training), batches(validation))
 
 
 def train_hme(start: AcousticModel, data: Batches[Examples], schedule: Schedule, run: Run) -> AcousticModel:
@@ -129,4 +135,4 @@ def _plot_f0(task: HmeTask, batch: Examples, logs: Path) -> None:
                 axes.plot(log_f0.exp().flatten().tolist(), label=name)
             axes.set(xlabel="quarters of phones", ylabel="F0 (Hz)")
             axes.legend()
-            writer.add_figure(f"f0/{row}", figure, close=False)
+            writer.add_figure(f"HME/f0_{row}", figure, close=False)

@@ -19,9 +19,12 @@ from torchtts.training.run import Run
 from torchtts.training.schedule import Schedule
 
 _BLOCKS_A_BATCH = 1024
-_BELL_WIDTH, _BELL_REACH = 2.0, 8  # Samples: the spike that is wanted at each mark.
-_RARE = -3.0  # The logit of a closure before anything is learnt.
-_FLAT_START = (Schedule(100, 700, 700, 6e-3, validate_every=100), Schedule(100, 1000, 1000, 6e-3, validate_every=100))
+_VALIDATION_BATCHES = 20
+_BELL_WIDTH = 2.0  # Samples: the standard deviation of the spike that is wanted at each mark.
+_BELL_REACH = 8  # Samples on each side.
+_STARTING_LOGIT = -3.0  # Of a closure, which is rare.
+_FROM_GROUP_DELAY = Schedule(epochs=100, least_steps=700, most_steps=700, learning_rate=6e-3, validate_every=100)
+_FROM_OWN_MARKS = replace(_FROM_GROUP_DELAY, least_steps=1000, most_steps=1000)
 
 Marked = tuple[Excitation, Tensor]  # A recording, and its marks in seconds.
 
@@ -57,12 +60,19 @@ class _Blocks(Sequence[tuple[Tensor, Tensor]]):
 
 def teach_marker(marker: PitchMarker, recordings: Sequence[Marked], schedule: Schedule, run: Run) -> PitchMarker:
     training, validation = map(_Blocks, split_for_validation(recordings))
-    fit(PitchMarkerTask(marker, schedule), Batches(training, list(islice(validation, 20))), "pitch marker", run)
+    fit(
+        PitchMarkerTask(marker, schedule),
+        Batches(training, list(islice(validation, _VALIDATION_BATCHES))),
+        "pitch marker",
+        run,
+    )
     return marker.to(run.device)
 
 
 def cleaner_half(items: Sequence[Excitation], marks: Sequence[Tensor]) -> list[Marked]:
-    return sorted(zip(items, marks, strict=True), key=lambda pair: irregularity(*pair))[: (len(items) + 1) // 2]
+    """The recordings whose marks are the most regular."""
+    ranked = sorted(zip(items, marks, strict=True), key=lambda pair: irregularity(*pair))
+    return ranked[: (len(items) + 1) // 2]
 
 
 def adapt_marker(marker: PitchMarker, items: Sequence[Excitation], schedule: Schedule, run: Run) -> PitchMarker:
@@ -70,23 +80,26 @@ def adapt_marker(marker: PitchMarker, items: Sequence[Excitation], schedule: Sch
     return teach_marker(marker, cleaner_half(items, marker.mark(items)), schedule, run)
 
 
-def marker_from_flat_start(items: Sequence[Excitation], usual: float, hidden: tuple[int, int], run: Run) -> PitchMarker:
-    """Learn from marks by group delay, and then from its own. `usual` is the speaker's period in seconds."""
-    first, second = _FLAT_START
-    recordings, run = cleaner_half(items, group_delay_marks(items, usual)), replace(run, checkpoints=None)
-    marker = teach_marker(blank_marker(hidden), recordings, first, run)
+def marker_from_flat_start(
+    items: Sequence[Excitation], period: float, hidden: tuple[int, int], run: Run
+) -> PitchMarker:
+    """Learn from marks by group delay, and then from its own. `period` is the speaker's median, in seconds."""
+    run = replace(run, checkpoints=None)  # The two trainings would find each other's.
+    recordings = cleaner_half(items, group_delay_marks(items, period))
+    marker = teach_marker(blank_marker(hidden), recordings, _FROM_GROUP_DELAY, run)
     clean = [item for item, _ in recordings]
-    return teach_marker(marker, list(zip(clean, marker.mark(clean), strict=True)), second, run)
+    return teach_marker(marker, list(zip(clean, marker.mark(clean), strict=True)), _FROM_OWN_MARKS, run)
 
 
 def blank_marker(hidden: tuple[int, int]) -> PitchMarker:
     torch.default_generator.manual_seed(0)
     marker = PitchMarker(hidden)
-    nn.init.constant_(marker.get_parameter("layers.4.bias"), _RARE)
+    nn.init.constant_(marker.get_parameter("layers.4.bias"), _STARTING_LOGIT)
     return marker
 
 
 def _bells(marks: Tensor, samples: int) -> Tensor:
+    """(samples,) with a bell of height 1 at each of the `marks` (marks,), which are in seconds."""
     places = (marks * SIGNAL_RATE).round().long().clamp(max=samples - 1)
     offsets = torch.arange(-_BELL_REACH, _BELL_REACH + 1, device=marks.device)
     bell = torch.exp(-0.5 * (offsets / _BELL_WIDTH) ** 2)

@@ -14,7 +14,8 @@ SUFFIX = ".voice"
 LARGEST_VOICE = 2 * 2**30  # Bytes unpacked: about 30 hours at 16 kHz.
 MOST_FILES = 20_000
 # Audio and weights hardly shrink, so a large archive that unpacks to many times its size is no voice.
-_GREATEST_RATIO, _SMALL = 20, 64 * 2**20
+_GREATEST_RATIO = 20
+_SMALL = 64 * 2**20  # Bytes unpacked, up to which any ratio is allowed.
 _AUDIO = (".flac", ".opus")
 _KEPT = (*_AUDIO, ".json", ".safetensors", ".lab", ".textgrid", ".txt", ".md")
 
@@ -38,9 +39,8 @@ def pack(folder: VoiceFolder, output: Path) -> None:
     names = list(voice_files(folder))
     with replacing(output) as temporary, zipfile.ZipFile(temporary, "w", strict_timestamps=False) as archive:
         for name in names:
-            archive.write(
-                folder.file(name), name, zipfile.ZIP_STORED if name.endswith(_AUDIO) else zipfile.ZIP_DEFLATED
-            )
+            compression = zipfile.ZIP_STORED if name.endswith(_AUDIO) else zipfile.ZIP_DEFLATED
+            archive.write(folder.file(name), name, compression)
 
 
 def unpack(path: Path, folder: Path) -> None:

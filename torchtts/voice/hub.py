@@ -48,12 +48,7 @@ def _download(name: str, folder: Path) -> None:
     try:
         _fetch(f"{files}/voice.json", folder / "voice.json", _LARGEST_LISTING)
     except HTTPError:
-        _fetch(f"api/models/{name}", listing := folder / "download" / "listing.json", _LARGEST_LISTING)
-        names = sorted(file["rfilename"] for file in json.loads(listing.read_bytes())["siblings"])
-        exported = [file for file in names if file.endswith((archive.SUFFIX, ".zip"))][0]
-        _fetch(f"{files}/{exported}", packed := listing.with_name(f"voice{archive.SUFFIX}"), archive.LARGEST_VOICE)
-        archive.unpack(packed, folder)
-        shutil.rmtree(listing.parent)
+        _download_exported(name, folder)
         return
     sizes = json.loads((folder / "voice.json").read_bytes())["files"]
     if sum(map(abs, sizes.values())) > archive.LARGEST_VOICE or len(sizes) > archive.MOST_FILES:
@@ -62,6 +57,18 @@ def _download(name: str, folder: Path) -> None:
         if not archive.is_voice_file(file):
             raise Error(f"{PREFIX}{name} is refused: {file!r} can be no part of a voice.")
         _fetch(f"{files}/{file}", folder / file, size)
+
+
+def _download_exported(name: str, folder: Path) -> None:
+    """The first exported file that the repository lists."""
+    listing = folder / "download" / "listing.json"
+    _fetch(f"api/models/{name}", listing, _LARGEST_LISTING)
+    files = sorted(file["rfilename"] for file in json.loads(listing.read_bytes())["siblings"])
+    exported = [file for file in files if file.endswith((archive.SUFFIX, ".zip"))][0]
+    copy = listing.with_name(f"voice{archive.SUFFIX}")
+    _fetch(f"{name}/resolve/main/{exported}", copy, archive.LARGEST_VOICE)
+    archive.unpack(copy, folder)
+    shutil.rmtree(listing.parent)
 
 
 def _fetch(route: str, target: Path, most: int) -> None:

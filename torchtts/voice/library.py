@@ -19,7 +19,8 @@ from torchtts.voice.folder import VoiceFolder
 from torchtts.voice.installing import install, rename
 from torchtts.voice.upgrading import upgraded
 
-EMBEDDED_NAME, DEFAULT_NAME = "embedded", "default"
+EMBEDDED_NAME = "embedded"
+DEFAULT_NAME = "default"
 _NAME = re.compile(r"\w(?:[\w .-]{0,62}\w)?")
 
 
@@ -32,7 +33,9 @@ def names() -> list[str]:
 def default_name() -> str:
     """The voice that commands use when they are given none."""
     file = data_folder() / "default.txt"
-    return (_known(read_text(file).strip()) if file.is_file() else None) or EMBEDDED_NAME
+    if not file.is_file():
+        return EMBEDDED_NAME
+    return _known(read_text(file).strip()) or EMBEDDED_NAME
 
 
 def set_default(name: str) -> None:
@@ -41,14 +44,17 @@ def set_default(name: str) -> None:
 
 def find_voice(wanted: str | os.PathLike[str], *, download: bool = False) -> Path:
     """The folder of a voice, given as a folder, an exported file, a name or a hub id. A path wins over a name."""
-    text, path = os.fspath(wanted), Path(wanted).expanduser()
+    text = os.fspath(wanted)
+    path = Path(wanted).expanduser()
     if text.startswith("hf:"):
         return _from_hub(text, download)
     if (path / "voice.json").is_file():
         return path
     if path.name == "voice.json" and path.is_file():
         return path.parent
-    if name := default_name() if text == DEFAULT_NAME else _known(text):
+    if text == DEFAULT_NAME:
+        return folder_of(default_name())
+    if name := _known(text):
         return folder_of(name)
     if path.is_file():
         status = path.stat()

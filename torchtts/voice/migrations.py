@@ -40,11 +40,11 @@ def _manifest_from_1(stored: Json) -> Json:
 
 def _models_from_1(models: Weights) -> Weights:
     """Format 1 held each dilated convolution as a linear layer, with a block of rows and of biases for each tap."""
-    kept = {
-        name: value for name, value in models.items() if not name.startswith(("acoustic.narrow", "acoustic.counts"))
-    }
+    dropped = ("acoustic.narrow", "acoustic.counts")
+    kept = {name: value for name, value in models.items() if not name.startswith(dropped)}
     for layer in range(4):
-        weight, bias = (models[f"acoustic.narrow.{layer}.{name}"] for name in ("weight", "bias"))
+        weight = models[f"acoustic.narrow.{layer}.weight"]
+        bias = models[f"acoustic.narrow.{layer}.bias"]
         taps = torch.cat([weight, bias[:, None]], 1).unflatten(0, (3, -1))
         kept[f"acoustic.convolutions.{layer}.weight"] = taps.permute(1, 2, 0).contiguous()
     return kept

@@ -28,12 +28,16 @@ class Recordings(Dataset[LabelledRecording]):
 
     def __getitem__(self, index: int) -> LabelledRecording:
         take = self._takes[index]
-        edges, words, phones = take.edges.tolist(), [], []
-        place = 0
+        edges = take.edges.tolist()
+        words = []
+        phones = []
+        first = 0
         for word, symbols in segments(take.sentence):
-            first, place = place, place + len(symbols)
+            stop = first + len(symbols)
             if word >= 0:
-                words.append(Span(take.sentence.words[word].text, edges[first], edges[place]))
-                phones += [Span(symbol, edges[at], edges[at + 1]) for at, symbol in enumerate(symbols, first)]
-        audio, rate = self._folder.wave(take), self._folder.sample_rate
+                words.append(Span(take.sentence.words[word].text, edges[first], edges[stop]))
+                phones += map(Span, symbols, edges[first:stop], edges[first + 1 : stop + 1])
+            first = stop
+        audio = self._folder.wave(take)
+        rate = self._folder.sample_rate
         return LabelledRecording(take.id, take.text, audio, rate, words, phones, take.marks.clone(), take.held_out)

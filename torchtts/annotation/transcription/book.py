@@ -12,10 +12,9 @@ from torchtts.text.frontend import Frontend, analyse
 from torchtts.text.lexicon import Lexicon
 
 _WORD = re.compile(r"\w+(?:['’]\w+)*")
-# All in phones.
-_RUN = 4  # The aligner alone mishears about a third of the phones, which leaves a fifth of such runs whole.
-_BAND = 24  # Matches agree on a place if they are within a band of it, as phones are also dropped and added.
-_MARGIN = 100
+_RUN = 4  # Phones. The aligner alone mishears about a third, which leaves a fifth of such runs whole.
+_BAND = 24  # Phones. Matches agree on a place if they are within a band of it, as phones are also dropped and added.
+_MARGIN = 100  # Phones on each side of a passage.
 _COMMONEST = 2000  # Runs that a book has more often than this say little of the place.
 
 
@@ -23,7 +22,8 @@ class Book:
     """A text, with an index of every run of a few phones in it."""
 
     def __init__(self, text: str, frontend: Frontend, lexicon: Lexicon) -> None:
-        self.text, self._alphabet = text, len(frontend.language.phone_set)
+        self.text = text
+        self._alphabet = len(frontend.language.phone_set)
         written = [(word[0].lower(), word.start()) for word in _WORD.finditer(text)]
         sounds = _pronounce(sorted({word for word, _ in written}), frontend, lexicon)
         phones = torch.tensor([phone for word, _ in written for phone in sounds[word]], dtype=torch.long)
@@ -40,9 +40,12 @@ class Book:
             return ""
         # Each match of a run votes for the place where the speech would then have started. Rare runs count more.
         run = torch.repeat_interleave(counts)
-        places = self._places[firsts[run] + torch.arange(len(run)) - (counts.cumsum(0) - counts)[run]]
-        votes = torch.bincount((places - run + len(heard)) // _BAND, (1 + len(self._runs) / counts[run]).log())
-        start = int(avg_pool1d(votes[None], 3, 1, 1).argmax()) * _BAND + _BAND // 2 - len(heard)
+        among_equals = torch.arange(len(run)) - (counts.cumsum(0) - counts)[run]
+        starts = self._places[firsts[run] + among_equals] - run
+        rarity = (1 + len(self._runs) / counts[run]).log()
+        votes = torch.bincount((starts + len(heard)) // _BAND, rarity)  # Shifted, as a start may lie before the book's.
+        best_band = int(avg_pool1d(votes[None], kernel_size=3, stride=1, padding=1).argmax())
+        start = best_band * _BAND + _BAND // 2 - len(heard)
         edges = torch.tensor([start - _MARGIN, start + len(heard) + _MARGIN]).clamp(0, len(self._characters) - 1)
         first, last = self._characters[edges].tolist()
         return self.text[first:last]

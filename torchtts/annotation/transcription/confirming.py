@@ -1,6 +1,6 @@
 """Share a window's text out among its stretches, and keep only those whose speech it fits."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -17,23 +17,26 @@ from torchtts.functional.graph import START
 from torchtts.nn.aligner import Aligner
 from torchtts.text.frontend import Frontend
 
-# In nats: of passing over a step of speech, and of leaving the text or skipping one of its words.
-_WILDCARD_COST, _GAP_COST = 6.0, 50.0
-_MOST_MISFIT = 2.0  # Nats a step, over a phrase's words. The right words give about 0.7, and others 3.
-_DOUBT = 30.0  # Nats that count against any phrase, as a few wrong words may fit by chance.
+_WILDCARD_COST = 6.0  # Nats, of passing over a step of speech.
+_GAP_COST = 50.0  # Nats, of leaving the text or skipping one of its words.
+_HIGHEST_COST = 2.0  # Nats a step, over a phrase's words. The right words give about 0.7, and others 3.
+_PHRASE_COST = 30.0  # Nats that count against any phrase, as a few wrong words may fit by chance.
 _SLOWEST = 5.0  # Phones a second. Any words fit music, if they are drawn out.
-_PAUSE, _UNEXPLAINED = -1, -2  # In place of a word's number.
-# All in seconds.
-_MOST_UNEXPLAINED = 0.1
-_SHORTEST_PAUSE, _SHORTEST_PIECE, _LONGEST_PHRASE = 0.1, 0.6, 25.0
+_MOST_UNEXPLAINED = 0.1  # Seconds in a phrase.
+_SHORTEST_PAUSE = 0.1  # Seconds.
+_SHORTEST_PIECE = 0.6  # Seconds.
+_LONGEST_PHRASE = 25.0  # Seconds.
+# In place of a word's number.
+_PAUSE = -1
+_UNEXPLAINED = -2
 
 
 class _Piece(NamedTuple):
-    """A stretch with the number of the word at each of its steps (steps,), and the alignment_cost there (steps,)."""
+    """A stretch with the number of the word at each of its steps (steps,), and the alignment cost there (steps,)."""
 
     stretch: Stretch
     words: Tensor
-    alignment_cost: Tensor
+    costs: Tensor
 
     @property
     def said(self) -> list[int]:
@@ -50,21 +53,25 @@ def confirm(
     graphs = [_graph(frontend.transcript(utterance), frontend.rule_priors) for utterance in utterances]
     scores = [[listener.scores(stretch) for stretch in window] for window in windows]
     joined = [_with_wildcard(torch.cat(parts)) for parts in scores]
-    paths = Aligner.follow(joined, [built.graph for built in graphs])
-    for window, utterance, built, parts, (path, alignment_cost) in zip(
-        windows, utterances, graphs, scores, paths, strict=True
-    ):
-        words = torch.tensor([built.segments[owner][0] for owner in built.owners])[path]
-        words[(words == _PAUSE) & (alignment_cost >= _WILDCARD_COST - 1e-3)] = _UNEXPLAINED
-        lengths, sentence_ends = [len(part) for part in parts], last_words(utterance)
-        whole = map(_Piece, window, words.split(lengths), alignment_cost.split(lengths))
-        pieces = [part for piece in whole for part in _split_at_pauses(piece, sentence_ends)]
-        for group in _groups(pieces, utterance.words):
-            stretches, said = [piece.stretch for piece in group], [word for piece in group for word in piece.said]
-            if _is_confirmed(group, utterance.words):
-                yield Phrase.of(stretches, utterance, said[0], said[-1] + 1)
-            else:
-                yield from stretches
+    paths = Aligner.follow(joined, [graph.graph for graph in graphs])
+    for index, (path, costs) in enumerate(paths):
+        words = graphs[index].words_along(path)
+        words[(words == _PAUSE) & (costs >= _WILDCARD_COST - 1e-3)] = _UNEXPLAINED
+        lengths = [len(part) for part in scores[index]]
+        pieces = map(_Piece, windows[index], words.split(lengths), costs.split(lengths))
+        yield from _phrases(pieces, utterances[index])
+
+
+def _phrases(pieces: Iterable[_Piece], utterance: Utterance) -> Iterator[Phrase | Stretch]:
+    sentence_ends = last_words(utterance)
+    parts = [part for piece in pieces for part in _split_at_pauses(piece, sentence_ends)]
+    for group in _groups(parts, utterance.words):
+        stretches = [piece.stretch for piece in group]
+        said = [word for piece in group for word in piece.said]
+        if _is_confirmed(group, utterance.words):
+            yield Phrase.of(stretches, utterance, said[0], said[-1] + 1)
+        else:
+            yield from stretches
 
 
 def _with_wildcard(scores: Tensor) -> Tensor:
@@ -75,28 +82,32 @@ def _with_wildcard(scores: Tensor) -> Tensor:
 
 def _graph(transcript: Transcript, priors: Mapping[str, float]) -> WordGraph:
     """After each word comes an optional gap, which can also be entered from the start or in place of that word."""
-    built, wildcard = WordGraph(transcript.phone_set), [len(transcript.phone_set) * STATES]
-    after = built.add_pause([START], 0.0, wildcard)
-    opening, gaps = after[-1], [after[-1]]
+    graph = WordGraph(transcript.phone_set)
+    wildcard = [len(transcript.phone_set) * STATES]
+    after = graph.add_pause([START], 0.0, wildcard)
+    opening = after[-1]
+    gaps = [opening]
     for number, variants in enumerate(transcript.variants):
-        ends = built.add_words([variants], after, priors, number)
-        gaps.append(built.add_pause([*ends, *after, opening], -_GAP_COST, wildcard)[-1])
+        ends = graph.add_words([variants], after, priors, number)
+        gaps.append(graph.add_pause([*ends, *after, opening], -_GAP_COST, wildcard)[-1])
         after = [*ends, gaps[-1]]
-    built.graph.finals = [*after, *gaps]
-    return built
+    graph.graph.finals = [*after, *gaps]
+    return graph
 
 
 def _split_at_pauses(piece: _Piece, sentence_ends: set[int]) -> Iterator[_Piece]:
     """Speakers and sentences may follow each other after pauses that are too short to be told by their level."""
-    (rest, words, alignment_cost), done = piece, 0
+    rest, words, costs = piece
+    done = 0
     for first, stop in true_spans(words == _PAUSE).tolist():
-        middle, seconds = (first + stop) // 2, (stop - first) * STEP
+        middle = (first + stop) // 2
+        seconds = (stop - first) * STEP
         has_room = min(first - done, len(words) - stop) * STEP >= _SHORTEST_PIECE
         if has_room and (seconds >= _SHORTEST_PAUSE or int(words[first - 1]) in sentence_ends):
             start, rest = rest.split((middle - done) * STRIDE, seconds)
-            yield _Piece(start, words[done:middle], alignment_cost[done:middle])
+            yield _Piece(start, words[done:middle], costs[done:middle])
             done = middle
-    yield _Piece(rest, words[done:], alignment_cost[done:])
+    yield _Piece(rest, words[done:], costs[done:])
 
 
 def _groups(pieces: list[_Piece], words: Sequence[Word]) -> list[list[_Piece]]:
@@ -110,16 +121,16 @@ def _is_confirmed(group: list[_Piece], words: Sequence[Word]) -> bool:
     if not said or len(said) != said[-1] + 1 - said[0] or not _are_whole_tokens(words, said[0], said[-1] + 1):
         return False
     stretches = [piece.stretch for piece in group]
-    steps, alignment_cost = (
-        torch.cat([piece.words for piece in group]),
-        torch.cat([piece.alignment_cost for piece in group]),
-    )
+    word_at_step = torch.cat([piece.words for piece in group])
+    is_word = word_at_step >= 0
+    word_steps = int(is_word.sum())
+    cost = float(torch.cat([piece.costs for piece in group])[is_word].sum())
     return (
         all(later.follows(earlier) for earlier, later in pairwise(stretches))
         and stretches[-1].end - stretches[0].start <= _LONGEST_PHRASE
-        and int((steps == _UNEXPLAINED).sum()) * STEP <= _MOST_UNEXPLAINED
-        and sum(len(words[word].phones) for word in said) >= _SLOWEST * int((steps >= 0).sum()) * STEP
-        and float(alignment_cost[steps >= 0].sum()) + _DOUBT <= _MOST_MISFIT * int((steps >= 0).sum())
+        and int((word_at_step == _UNEXPLAINED).sum()) * STEP <= _MOST_UNEXPLAINED
+        and sum(len(words[word].phones) for word in said) >= _SLOWEST * word_steps * STEP
+        and cost + _PHRASE_COST <= _HIGHEST_COST * word_steps
     )
 
 

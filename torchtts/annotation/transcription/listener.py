@@ -25,15 +25,25 @@ class Listener:
 
     def scores(self, stretch: Stretch) -> Tensor:
         """Log likelihoods (steps, states)."""
-        return self.scorer(self.normalise(stretch.static), STRIDE).cpu()
+        return self.scorer(self.normalise(stretch.cepstra), STRIDE).cpu()
 
     def phones(self, windows: Sequence[Window]) -> list[Tensor]:
         """The numbers (phones,) of the likeliest phones in each window, where any may follow any, without pauses."""
         scores = [torch.cat([self.scores(stretch) for stretch in window]) for window in windows]
-        count, loop = scores[0].shape[1] // STATES, Graph()
-        loop.finals = [STATES * (phone + 1) for phone in range(count)]
-        for phone in range(count):
-            loop.chain(range(STATES * phone, STATES * (phone + 1)), [START, *loop.finals], -_PHONE_COST)
+        loop = _phone_loop(scores[0].shape[1] // STATES)
         models = torch.tensor(loop.models)
-        visited = [models[path.cpu()].unique_consecutive() for path, _ in Aligner.follow(scores, [loop] * len(scores))]
-        return [states[(states % STATES == 0) & (states > 0)] // STATES for states in visited]
+        heard = []
+        for path, _ in Aligner.follow(scores, [loop] * len(scores)):
+            states = models[path.cpu()].unique_consecutive()
+            phones = states[states % STATES == 0] // STATES
+            heard.append(phones[phones > 0])
+        return heard
+
+
+def _phone_loop(count: int) -> Graph:
+    """Any of so many phones may follow any."""
+    loop = Graph()
+    loop.finals = [STATES * (phone + 1) for phone in range(count)]
+    for phone in range(count):
+        loop.chain(range(STATES * phone, STATES * (phone + 1)), [START, *loop.finals], -_PHONE_COST)
+    return loop

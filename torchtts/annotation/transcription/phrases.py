@@ -8,7 +8,8 @@ from itertools import accumulate
 from torchtts.annotation.transcription.stretches import Stretch
 from torchtts.data.utterance import Utterance
 
-_LONGEST_JOINED, _LONGEST_PAUSE = 15.0, 1.0  # Seconds.
+_LONGEST_JOINED = 15.0  # Seconds.
+_LONGEST_PAUSE = 1.0  # Seconds between two phrases that are joined.
 _OPENING = "\"“‘'([«„¿¡"
 
 
@@ -23,7 +24,8 @@ class Phrase:
     @classmethod
     def of(cls, stretches: Sequence[Stretch], utterance: Utterance, first: int, stop: int) -> "Phrase":
         """With the words from `first` to before `stop`, as they are written and with their punctuation."""
-        text, words = utterance.text, utterance.words
+        text = utterance.text
+        words = utterance.words
         start = len(text[: words[first].span[0]].rstrip(_OPENING))
         end = words[stop].span[0] if stop < len(words) else len(text)
         written = re.sub(rf"(?<=[\s—–])[\s{re.escape(_OPENING)}]*$", "", text[start:end])

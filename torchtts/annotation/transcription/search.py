@@ -43,7 +43,9 @@ class Search:
     ) -> None:
         self.phrases: list[Phrase] = []
         self.left_out = {stretch: "" if stretch.may_be_speech else NO_SPEECH for stretch in stretches}
-        self._scorer_for, self._language, self._lexicon = scorer_for, language, lexicon
+        self._scorer_for = scorer_for
+        self._language = language
+        self._lexicon = lexicon
 
     def in_book(self, text: str) -> None:
         frontend = corpus_frontend(self._language, text.split("\n\n"), self._lexicon)
@@ -58,33 +60,38 @@ class Search:
         """`recognise` gives the text of each of a few windows."""
         for _ in range(_TRIES):
             if packed := list(windows(self._open())):
-                texts = [
-                    text for batch in progress(list(_batches(packed)), "Transcribing") for text in recognise(batch)
-                ]
+                texts = []
+                for batch in progress(list(_batches(packed)), "Transcribing"):
+                    texts += recognise(batch)
                 self._confirm(packed, texts, corpus_frontend(self._language, texts, self._lexicon), UNCONFIRMED)
             if not self.phrases:
                 break
 
     def keep_main_speaker(self) -> None:
-        if self.phrases:
-            is_main = is_main_speaker([phrase.stretches for phrase in self.phrases], self._listener(frontend_for()))
-            judged = list(zip(self.phrases, is_main, strict=True))
-            self.phrases = [phrase for phrase, is_own in judged if is_own]
-            for phrase in (phrase for phrase, is_own in judged if not is_own):
+        if not self.phrases:
+            return
+        is_main = is_main_speaker([phrase.stretches for phrase in self.phrases], self._listener(frontend_for()))
+        kept = []
+        for phrase, is_own in zip(self.phrases, is_main, strict=True):
+            if is_own:
+                kept.append(phrase)
+            else:
                 self.left_out |= dict.fromkeys(phrase.stretches, OTHER_SPEAKER)
+        self.phrases = kept
 
     def _open(self) -> list[Stretch]:
         return [stretch for stretch, reason in self.left_out.items() if reason != NO_SPEECH]
 
     @cached_property
     def _normalise(self) -> Normaliser:
-        return Normaliser([stretch.static for stretch in self._open()])
+        return Normaliser([stretch.cepstra for stretch in self._open()])
 
     def _listener(self, frontend: Frontend) -> Listener:
         return Listener(self._scorer_for(frontend.language.phone_set), self._normalise)
 
     def _confirm(self, packed: Sequence[Window], texts: Sequence[str], frontend: Frontend, failure: str) -> None:
-        listener, utterances = self._listener(frontend), analyse(frontend, texts, self._lexicon)
+        listener = self._listener(frontend)
+        utterances = analyse(frontend, texts, self._lexicon)
 
         def confirm_batch(first: int) -> list[Phrase | Stretch]:
             own = slice(first, first + _WINDOWS_AT_ONCE)

@@ -15,17 +15,19 @@ from torchtts.features.frames import RATE, cepstra, is_speech
 from torchtts.functional.f0 import period_candidates
 from torchtts.functional.filters import resample
 
-# All in seconds.
-_BLOCK = 60.0  # Of a file, read at once.
-_SHORTEST_PAUSE, _SHORTEST_SOUND = 0.2, 0.08
-_MARGIN = 0.2  # Of the pause on each side, which a stretch takes with it.
-_LONGEST, _SHORTEST_PART, _DIP = 12.0, 2.0, 0.12  # A longer stretch is cut at its deepest dip.
-_LONGEST_WINDOW, _FULL_WINDOW = 29.0, 22.0  # Whisper hears 30 s.
-_PITCH_STEP = 0.02
-
+_BLOCK = 60.0  # Seconds of a file that are read at once.
+_SHORTEST_PAUSE = 0.2  # Seconds.
+_SHORTEST_SOUND = 0.08  # Seconds.
+_MARGIN = 0.2  # Seconds of the pause on each side, which a stretch takes with it.
+_LONGEST_STRETCH = 12.0  # Seconds. A longer one is cut at its deepest dip.
+_SHORTEST_PART = 2.0  # Seconds that such a cut leaves on each side.
+_DIP = 0.12  # Seconds over which its level is taken.
+_LONGEST_WINDOW = 29.0  # Seconds. Whisper hears 30.
+_FULL_WINDOW = 22.0  # Seconds.
+_PITCH_STEP = 0.02  # Seconds.
 _PITCH_RATE = 4000  # Hz.
 _CLEARLY_VOICED = 0.8  # A correlation.
-_LEAST_VOICED_SHARE = 0.05
+_LEAST_VOICED_SHARE = 0.05  # Of a stretch of speech.
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +38,7 @@ class Stretch:
         source: the id of the file.
         previous: where the stretch before it ends.
         pause: seconds until the next sound.
-        static: (frames, 13) its cepstra.
+        cepstra: (frames, 13).
         octaves: (frames,) the binary logarithm of F0, or NaN where that is not clear.
     """
 
@@ -46,7 +48,7 @@ class Stretch:
     start: float
     end: float
     pause: float
-    static: Tensor
+    cepstra: Tensor
     octaves: Tensor
 
     @property
@@ -77,8 +79,8 @@ class Stretch:
         """In the middle of a short `pause` that an alignment found."""
         time = round(self.start + frame * FRAME, 3)
         return (
-            replace(self, end=time, pause=pause, static=self.static[:frame], octaves=self.octaves[:frame]),
-            replace(self, previous=time, start=time, static=self.static[frame:], octaves=self.octaves[frame:]),
+            replace(self, end=time, pause=pause, cepstra=self.cepstra[:frame], octaves=self.octaves[:frame]),
+            replace(self, previous=time, start=time, cepstra=self.cepstra[frame:], octaves=self.octaves[frame:]),
         )
 
 
@@ -93,10 +95,12 @@ def cut_at_pauses(source: str, path: Path) -> list[Stretch]:
     next_starts = [*(start for start, _ in sounds[1:]), torch.inf]
     stretches: list[Stretch] = []
     for (first, last), (earliest, latest), following in zip(sounds, pairwise(middles), next_starts, strict=False):
-        start, end = round(max(first - _MARGIN, earliest), 3), round(min(last + _MARGIN, latest), 3)
+        start = round(max(first - _MARGIN, earliest), 3)
+        end = round(min(last + _MARGIN, latest), 3)
         wave = _read(path, start, end)
-        previous, static = stretches[-1].end if stretches else 0.0, cepstra(wave)
-        stretch = Stretch(source, path, previous, start, end, following - last, static, _octaves(wave, len(static)))
+        frames = cepstra(wave)
+        previous = stretches[-1].end if stretches else 0.0
+        stretch = Stretch(source, path, previous, start, end, following - last, frames, _octaves(wave, len(frames)))
         if stretch.voiced_seconds >= _SHORTEST_SOUND or last - first > _SHORTEST_PART:
             stretches.append(stretch)
     return stretches
@@ -135,27 +139,31 @@ def _speech_and_level(path: Path, seconds: float) -> tuple[Tensor, Tensor]:
     """Both (frames,). Each block has its own threshold, as rooms and levels change within a long file."""
     frames = round(seconds / FRAME)
     blocks = max(round(seconds / _BLOCK), 1)
-    speech, level = torch.zeros(frames, dtype=torch.bool), torch.zeros(frames)
+    speech = torch.zeros(frames, dtype=torch.bool)
+    level = torch.zeros(frames)
     for first, last in pairwise(frames * block // blocks for block in range(blocks + 1)):
         if (last - first) * FRAME >= _SHORTEST_SOUND:
-            static = cepstra(_read(path, first * FRAME, last * FRAME))[: last - first]
-            speech[first : first + len(static)], level[first : first + len(static)] = is_speech(static), static[:, 0]
+            found = cepstra(_read(path, first * FRAME, last * FRAME))[: last - first]
+            speech[first : first + len(found)] = is_speech(found)
+            level[first : first + len(found)] = found[:, 0]
     return speech, level
 
 
 def _sounds(speech: Tensor, level: Tensor) -> Iterator[tuple[int, int]]:
     """The first frame of each, and the one after its last."""
     starts, ends = true_spans(speech).T
+    if not len(starts):
+        return
     is_pause = starts[1:] - ends[:-1] >= _SHORTEST_PAUSE / FRAME
-    if len(starts):
-        firsts, lasts = starts[pad(is_pause, (1, 0), value=True)], ends[pad(is_pause, (0, 1), value=True)]
-        for first, last in zip(firsts.tolist(), lasts.tolist(), strict=True):
-            if (last - first) * FRAME >= _SHORTEST_SOUND:
-                yield from _short_parts(first, last, level)
+    firsts = starts[pad(is_pause, (1, 0), value=True)]
+    lasts = ends[pad(is_pause, (0, 1), value=True)]
+    for first, last in zip(firsts.tolist(), lasts.tolist(), strict=True):
+        if (last - first) * FRAME >= _SHORTEST_SOUND:
+            yield from _short_parts(first, last, level)
 
 
 def _short_parts(first: int, last: int, level: Tensor) -> Iterator[tuple[int, int]]:
-    longest, shortest, dip = (round(seconds / FRAME) for seconds in (_LONGEST, _SHORTEST_PART, _DIP))
+    longest, shortest, dip = (round(seconds / FRAME) for seconds in (_LONGEST_STRETCH, _SHORTEST_PART, _DIP))
     while last - first > longest:
         choices = level[first + shortest : min(first + longest, last - shortest)]
         cut = first + shortest + dip // 2 + int(avg_pool1d(choices[None], dip, 1).argmin())

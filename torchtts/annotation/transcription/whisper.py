@@ -12,7 +12,8 @@ from torchtts._support.extras import needs_extra
 from torchtts.errors import Error
 from torchtts.features.frames import RATE
 
-FOR_ENGLISH, FOR_OTHER_LANGUAGES = "openai/whisper-base", "openai/whisper-small"
+FOR_ENGLISH = "openai/whisper-base"
+FOR_OTHER_LANGUAGES = "openai/whisper-small"
 _MOST_TOKENS = 224  # Of a window, as in Whisper's own decoder. It also ends a phrase that is repeated for ever.
 _WHISPER_CODES = {"nb": "no", "cmn": "zh", "jv": "jw", "fil": "tl"}  # Where they differ from BCP 47's.
 
@@ -37,18 +38,20 @@ class Whisper:
         primary = (language or "en").lower().replace("_", "-").split("-")[0]
         self.language = _WHISPER_CODES.get(primary, primary)
         self.name = model or (FOR_ENGLISH if primary == "en" else FOR_OTHER_LANGUAGES)
-        self._download, self._device = download, device
+        self._download = download
+        self._device = device
         self._processor: Any = None
         self._model: Any = None
 
     def __call__(self, waves: Sequence[Tensor]) -> list[str]:
         """The text of each of `waves` (samples,), which are at 16 kHz and last at most 30 s."""
-        processor, model = self._processor, self._model
-        spectra = processor([wave.numpy() for wave in waves], sampling_rate=RATE, return_tensors="pt").input_features
+        model = self._model
+        arrays = [wave.numpy() for wave in waves]
+        spectra = self._processor(arrays, sampling_rate=RATE, return_tensors="pt").input_features
         task = {"language": self.language, "task": "transcribe"} if _languages(model) else {}
         with torch.inference_mode():
             tokens = model.generate(spectra.to(model.device), max_new_tokens=_MOST_TOKENS, **task)
-        return [text.strip() for text in processor.batch_decode(tokens, skip_special_tokens=True)]
+        return [text.strip() for text in self._processor.batch_decode(tokens, skip_special_tokens=True)]
 
     def normalised(self, text: str) -> str:
         """Without case and punctuation, and in English with one way to write numbers and contractions."""
@@ -68,7 +71,8 @@ class Whisper:
             raise Error(self._advice()) from error
         if self.language not in (_languages(model) or ["en"]):
             raise Error(f'{self.name} does not know the language "{self.language}". Choose another with --whisper.')
-        self._processor, self._model = processor, model.float().to(find_device(self._device))
+        self._processor = processor
+        self._model = model.float().to(find_device(self._device))
 
     def _advice(self) -> str:
         if Path(self.name).exists():
