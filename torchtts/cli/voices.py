@@ -5,7 +5,7 @@ from argparse import Namespace
 
 from torchtts._support.progress import tell
 from torchtts.errors import Error
-from torchtts.voice import library
+from torchtts.voice import library, pronouncing
 from torchtts.voice.folder import VoiceFolder
 
 
@@ -39,6 +39,29 @@ def export(options: Namespace) -> None:
     tell(
         f"Wrote {options.output} ({size:.1f} MB). It holds the speaker's recordings: share it only with their consent."
     )
+
+
+def pronounce(options: Namespace) -> None:
+    if options.word is None and not options.remove:
+        _print_lexicon(VoiceFolder(library.find_voice(options.name)))
+    elif options.word is not None and options.remove and not options.spelling:
+        pronouncing.remove_word(options.name, options.word)
+    elif options.spelling and not options.remove:
+        phones = pronouncing.add_word(options.name, options.word, " ".join(options.spelling))
+        command = shlex.join(["torchtts", "say", options.word, "--voice", options.name])
+        tell(f'{options.name} now says "{options.word}" as {" ".join(phones)}. Try it: {command}')
+    else:
+        raise Error("Give a word and how it sounds, as in: Siobhan shiv-AWN. Or give a word and --remove.")
+
+
+def _print_lexicon(voice: VoiceFolder) -> None:
+    """As the lines of a lexicon file."""
+    phone_set = voice.manifest.language.phone_set
+    for form, value in pronouncing.lexicon_of(voice).entries.items():
+        if isinstance(value, str):
+            print(f"{form} = {value}")
+        else:
+            print(f"{form}\t{' '.join(map(phone_set.written, value))}")
 
 
 def upgrade(options: Namespace) -> None:

@@ -92,7 +92,8 @@ def _check_trees(trees: Trees, name: str) -> None:
         _require(field.name == "roots" or len(getattr(trees, field.name)) == nodes, f"{name} has the wrong shape")
     _check_indices(f"{name}.roots", trees.roots, nodes)
     _check_indices(f"{name}.children", trees.children, nodes)
-    _require(bool((trees.children >= torch.arange(nodes)[:, None]).all()), f"{name} has a loop")
+    parents = torch.arange(nodes, device=trees.children.device)[:, None]
+    _require(bool((trees.children >= parents).all()), f"{name} has a loop")
 
 
 def _check_finite(name: str, values: Tensor) -> None:

@@ -39,7 +39,7 @@ def default_name() -> str:
 
 
 def set_default(name: str) -> None:
-    write_text(data_folder() / "default.txt", f"{_required(name)}\n")
+    write_text(data_folder() / "default.txt", f"{required_name(name)}\n")
 
 
 def find_voice(wanted: str | os.PathLike[str], *, download: bool = False) -> Path:
@@ -112,7 +112,7 @@ def add(
 
 def remove(name: str) -> None:
     """Delete a named voice, with what was derived from it."""
-    name = _required(name)
+    name = required_name(name)
     if name == EMBEDDED_NAME:
         raise Error("The embedded voice is part of torchtts, and cannot be removed.")
     was_default = name == default_name()
@@ -145,7 +145,8 @@ def _known(name: str) -> str | None:
     return next((known for known in names() if known.casefold() == name.casefold()), None)
 
 
-def _required(name: str) -> str:
+def required_name(name: str) -> str:
+    """As it is among the `names`."""
     if known := _known(name):
         return known
     raise Error(f'There is no voice named "{name}". The named voices are {", ".join(names())}.')

@@ -23,5 +23,11 @@ def add_commands(commands: Commands) -> None:
     command.add_argument("name", help="a name or a folder")
     command.add_argument("--compact", action="store_true", help="only what speaking needs, with compressed audio")
 
+    command = add_command(actions, "pronounce", "voices", "teach a named voice how a word is said")
+    command.add_argument("name")
+    command.add_argument("word", nargs="?", help="with none, print the voice's lexicon")
+    command.add_argument("spelling", nargs="*", help="as it sounds, with the stressed part in capitals: shiv-AWN")
+    command.add_argument("--remove", action="store_true", help="take the word out of the lexicon")
+
     command = add_command(actions, "upgrade", "voices", "train an old voice's models again, if this release needs that")
     command.add_argument("name", help="a name or a folder")
