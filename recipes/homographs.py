@@ -18,6 +18,7 @@ from recipes.text import Treebank, analysed, pruned
 from torchtts.functional import ragged
 from torchtts.nn.log_linear import LogLinear, code
 from torchtts.text.en import homographs, word_vectors
+from torchtts.text.en.senses import Occurrence, senses
 from torchtts.text.en.syntax import treebank_forms
 from torchtts.text.lexicon import Lexicon
 from torchtts.text.reading import read
@@ -74,7 +75,7 @@ def tagged_occurrences(bank: Treebank) -> list[tuple[list[str], int, int]]:
     found = []
     for forms, tags in zip(bank.forms, bank.tags, strict=True):
         for index, (form, tag) in enumerate(zip(forms, tags, strict=True)):
-            kinds = [sense.kind for sense in homographs.senses().get(form.lower(), ())]
+            kinds = [sense.kind for sense in senses().get(form.lower(), ())]
             if (form.lower(), tag) in _SENSE_BY_TAG:
                 found.append((forms, index, _SENSE_BY_TAG[form.lower(), tag]))
             elif "verb" in kinds and tag[0] in "NVJ" and form.lower() not in ("affect", "blessed", "learned"):
@@ -85,8 +86,8 @@ def tagged_occurrences(bank: Treebank) -> list[tuple[list[str], int, int]]:
 def train(examples: list[tuple[list[str], int, int]]) -> None:
     sentences, indices, wanted = zip(*sorted(examples, key=lambda example: len(example[0])), strict=True)
     bank = analysed(list(sentences))
-    places = [homographs.Occurrence(*parts) for parts in zip(bank.forms, bank.tags, bank.heads, indices, strict=True)]
-    counts = torch.tensor([len(homographs.senses()[place.word]) for place in places])
+    places = [Occurrence(*parts) for parts in zip(bank.forms, bank.tags, bank.heads, indices, strict=True)]
+    counts = torch.tensor([len(senses()[place.word]) for place in places])
     evidence = homographs.Evidence.of(places)
     model = homographs.SenseModel(LogLinear.covering(evidence.features[evidence.features != 0], 1))
     rows, mask = model.symbolic.rows(evidence.features), ragged.length_mask(counts, int(counts.max()))

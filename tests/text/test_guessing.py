@@ -1,16 +1,23 @@
 """Letter-to-sound, the suggestions made from it, and homographs."""
 
+import sys
+
 import pytest
+import torch
 from hypothesis import given
 from hypothesis import strategies as st
 
+from torchtts import Error
 from torchtts._support.paths import EMBEDDED
 from torchtts.text.en import dictionary
-from torchtts.text.en.letter_to_sound import guess
+from torchtts.text.en.g2p_network import log_likelihoods
+from torchtts.text.en.letter_network import Source
+from torchtts.text.en.letter_to_sound import guess, guesses
 from torchtts.text.en.phones import PHONE_SET, VOWELS
 from torchtts.text.en.suggestions import sounds_like, suggestions
 from torchtts.text.frontend import analyse
 from torchtts.text.languages import frontend_for
+from torchtts.text.lexicon_loading import load_lexicon
 
 
 @pytest.mark.parametrize(
@@ -45,6 +52,11 @@ def test_suggestions_differ_and_start_with_the_dictionary():
     [
         ("He plays bass and drums in a band.", "bass", "EY1"),
         ("The largemouth bass is a freshwater fish.", "bass", "AE1"),
+        ("We caught trout and bass.", "bass", "AE1"),
+        ("Permit access to the camera.", "permit", "ER0"),
+        ("Permit holders only.", "permit", "ER1"),
+        ("Record your voice.", "record", "AH0"),
+        ("Record sales were reported.", "record", "EH1"),
         ("I have read it twice.", "read", "EH1"),
         ("Please read it twice.", "read", "IY1"),
     ],
@@ -52,6 +64,41 @@ def test_suggestions_differ_and_start_with_the_dictionary():
 def test_the_sentence_settles_a_homograph(text, word, vowel):
     [utterance] = analyse(frontend_for(), [text])
     assert [own.phones[1] for own in utterance.words if own.text == word] == [vowel]
+
+
+@pytest.mark.parametrize(
+    ("text", "vowel"),
+    [("Extract files to a folder.", "IH0"), ("Unzip it, then extract files.", "IH0"), ("Extract of malt.", "EH1")],
+)
+def test_an_instruction_starts_with_a_verb(text, vowel):
+    assert [word.phones[0] for word in analyse(frontend_for(), [text])[0].words if word.text == "extract"] == [vowel]
+
+
+def test_the_second_opinion_knows_spelling_and_is_never_imported():
+    candidates = [[("B", "L", "EY1", "P"), ("B", "L", "IY1", "M", "P")], [("S", "IH1", "N"), ("K", "AE1", "T")]]
+    scores = log_likelihoods(["blape", "cat"], candidates)
+    assert scores.argmax(1).tolist() == [0, 1] and scores[1, 1].exp() > 0.9
+    torch.testing.assert_close(scores[1:], log_likelihoods(["cat"], candidates[1:]), atol=1e-4, rtol=1e-4)
+    assert not {"g2p_en", "nltk", "distance"} & set(sys.modules)
+
+
+def test_the_second_opinion_can_change_the_choice(monkeypatch):
+    [ours] = guesses(["zorbeau"], [Source.WORD], 4)
+
+    def favours_the_last(words, candidates):
+        return torch.tensor([[1000.0 * (phones == ours[-1]) for phones in candidates[0]]])
+
+    monkeypatch.setattr("torchtts.text.en.letter_to_sound.log_likelihoods", favours_the_last)
+    assert guess(["zorbeau"]) == [ours[-1]] != [ours[0]]
+
+
+def test_g2p_en_can_be_chosen_as_the_guesser():
+    lexicon = load_lexicon("g2p-en")
+    [phones] = lexicon.guess(["activationist"])
+    assert " ".join(phones) == "AE2 K T IH0 V EY1 SH AH0 N IH0 S T"  # As in g2p-en's own README.
+    assert len(analyse(frontend_for(), ["Bacado" + "bacado" * 8], lexicon)[0].words[0].phones) > 40
+    with pytest.raises(Error, match="for English"):
+        load_lexicon("g2p-en", "de")
 
 
 def test_the_text_models_stay_small():

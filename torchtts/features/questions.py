@@ -49,7 +49,8 @@ def cluster_kinds(context: Context) -> Tensor:
     table = trait_table(context.phone_set, ("silent", "vowel", "voiced"), context.device)
     silent, vowel, voiced = ragged.rows(table, neighbour(context, -1)).unbind(-1)
     tag = torch.where(context["role"] == NUCLEUS, context["stress"] > 0, context["role"] == ONSET)
-    return (context["phone"] * 2 + tag) * 4 + (1 - silent) * (1 + voiced + vowel)
+    before = (1 - silent) * (1 + voiced + vowel)  # A pause is 0, then come voiceless, voiced and vowel.
+    return context["phone"] * CLUSTER_TAGS + tag * (CLUSTER_TAGS // 2) + before
 
 
 @lru_cache(maxsize=64)

@@ -12,7 +12,8 @@ from torchtts.nn.weights import restore
 from torchtts.prosody.context_model import ContextModel
 
 _DILATIONS = (1, 1, 3, 8)  # Phones.
-_COLUMN_DROPOUT, _DROPOUT = 0.15, 0.1
+_COLUMN_DROPOUT = 0.15
+_DROPOUT = 0.1
 
 
 class AcousticModel(ContextModel):

@@ -15,6 +15,7 @@ END = r"(?![^\W_])"  # Of a word or number.
 DASH = r"[-–]"
 _VIEW = 40  # Characters. Rules see a bounded stretch of text, which keeps reading linear.
 _WORD_BACKWARDS = re.compile(r"\s*(\.?[\w']+)")
+_ROMAN_VALUES = {"I": 1, "V": 5, "X": 10, "L": 50, "C": 100, "D": 500, "M": 1000}
 _WORD = re.compile(r"\s*([\w']+)")
 
 
@@ -101,22 +102,31 @@ def roman(text: str) -> int | None:
     """The value of a well-formed Roman numeral in capitals."""
     if not text or not re.fullmatch("M{0,3}(CM|CD|D?C{0,3})(XC|XL|L?X{0,3})(IX|IV|V?I{0,3})", text):
         return None
-    values = [{"I": 1, "V": 5, "X": 10, "L": 50, "C": 100, "D": 500, "M": 1000}[letter] for letter in text]
+    values = [_ROMAN_VALUES[letter] for letter in text]
     return sum(-value if value < later else value for value, later in zip(values, [*values[1:], 0], strict=True))
 
 
 def date_fields(text: str, form: str, usual_order: str) -> dict[str, str] | None:
     """The digits of "y", "m" and "d" in a date of SSML's say-as, whose `form` is such as "dmy" or "yyyymmdd"."""
-    if packed := re.fullmatch(r"([\d?]{4})([\d?]{2})([\d?]{2})", text):  # Amazon leaves out what is written as "?".
-        is_packed = sorted(form) == sorted("yyyymmdd")
-        found = [text[form.index(unit) : form.rindex(unit) + 1] for unit in "ymd"] if is_packed else packed.groups()
-        fields = {unit: digits for unit, digits in zip("ymd", found, strict=True) if "?" not in digits}
-    elif re.fullmatch(r"\d{1,4}(?:[-/. ]\d{1,4}){0,2}\.?", text):
-        found = re.findall(r"\d+", text)
-        order = re.sub(r"(.)\1+|[^a-z]", r"\1", form) or ("ymd" if len(found[0]) == 4 else usual_order)[: len(found)]
-        fields = dict(zip(order, found, strict=False))
-        if len(order) != len(found) or len(fields) != len(found) or set(order) - set("ymd"):
-            return None
-    else:
-        return None
-    return fields if fields and 1 <= int(fields.get("m", 1)) <= 12 and 1 <= int(fields.get("d", 1)) <= 31 else None
+    fields = _packed_fields(text, form) or _separate_fields(text, form, usual_order)
+    is_valid = fields and 1 <= int(fields.get("m", 1)) <= 12 and 1 <= int(fields.get("d", 1)) <= 31
+    return fields if is_valid else None
+
+
+def _packed_fields(text: str, form: str) -> dict[str, str]:
+    """Of eight digits in a row. Amazon leaves out what is written as "?"."""
+    if not re.fullmatch(r"[\d?]{8}", text):
+        return {}
+    layout = form if sorted(form) == sorted("yyyymmdd") else "yyyymmdd"
+    fields = {unit: text[layout.index(unit) : layout.rindex(unit) + 1] for unit in "ymd"}
+    return {unit: digits for unit, digits in fields.items() if "?" not in digits}
+
+
+def _separate_fields(text: str, form: str, usual_order: str) -> dict[str, str]:
+    if not re.fullmatch(r"\d{1,4}(?:[-/. ]\d{1,4}){0,2}\.?", text):
+        return {}
+    numbers = re.findall(r"\d+", text)
+    likeliest = "ymd" if len(numbers[0]) == 4 else usual_order
+    order = re.sub(r"(.)\1+|[^a-z]", r"\1", form) or likeliest[: len(numbers)]
+    fits = len(order) == len(set(order)) == len(numbers) and set(order) <= set("ymd")
+    return dict(zip(order, numbers, strict=True)) if fits else {}

@@ -29,10 +29,11 @@ def pause(node: Element) -> float:
     if "time" not in node.attributes:
         return _STRENGTHS[_choice(node, "strength", "medium", _STRENGTHS)]
     time = re.fullmatch(_NUMBER + r"\s?(m?s|)", node.attributes["time"].strip().lower())
-    seconds = float(time[1]) / (1 if time[2] == "s" else 1000) if time else -1.0  # Azure takes a bare number as ms.
-    if not 0 <= seconds <= LONGEST_BREAK:
-        raise Error(f'{node.where}: write a break\'s time like "500ms" or "2s", up to {LONGEST_BREAK:.0f}s.')
-    return seconds
+    if time:
+        seconds = float(time[1]) / (1 if time[2] == "s" else 1000)  # Azure takes a bare number as ms.
+        if 0 <= seconds <= LONGEST_BREAK:
+            return seconds
+    raise Error(f'{node.where}: write a break\'s time like "500ms" or "2s", up to {LONGEST_BREAK:.0f}s.')
 
 
 def emphasised(node: Element, style: Style) -> tuple[int, Style]:
@@ -49,10 +50,10 @@ def with_prosody(node: Element, style: Style, median_f0: float, warn: Callable[[
     rate = _rate(node, given["rate"], style.rate) if "rate" in given else style.rate
     pitch = _pitch(node, given["pitch"], style.pitch, median_f0) if "pitch" in given else style.pitch
     volume = _volume(node, given["volume"], style.volume) if "volume" in given else style.volume
-    held = Style(_held(rate, *RATES), _held(pitch, *PITCHES), _held(volume, 0.0, _LOUDEST))
-    if held != Style(rate, pitch, volume):
+    clamped = Style(_clamped(rate, *RATES), _clamped(pitch, *PITCHES), _clamped(volume, 0.0, _LOUDEST))
+    if clamped != Style(rate, pitch, volume):
         warn(f"prosody is held to rates of {RATES[0]:.0%} to {RATES[1]:.0%}, an octave of pitch and +12dB.")
-    return held
+    return clamped
 
 
 def _rate(node: Element, value: str, rate: float) -> float:
@@ -70,8 +71,13 @@ def _pitch(node: Element, value: str, pitch: float, median_f0: float) -> float:
     amount, unit, is_change = _amount(node, "pitch", value, "%|st|hz")
     if unit == "st":
         return pitch + amount
-    hertz = median_f0 * 2 ** (_held(pitch, *PITCHES) / 12)
-    wanted = hertz * (1 + amount / 100) if unit == "%" else hertz * (is_change or amount == 0) + amount
+    hertz = median_f0 * 2 ** (_clamped(pitch, *PITCHES) / 12)
+    if unit == "%":
+        wanted = hertz * (1 + amount / 100)
+    elif is_change or amount == 0:
+        wanted = hertz + amount
+    else:
+        wanted = amount
     return 12 * log2(max(wanted, 1.0) / median_f0)
 
 
@@ -93,7 +99,7 @@ def _amount(node: Element, name: str, value: str, units: str) -> tuple[float, st
     return float(found[1]), found[2], value[0] in "+-"
 
 
-def _held(value: float, low: float, high: float) -> float:
+def _clamped(value: float, low: float, high: float) -> float:
     return max(low, min(value, high))
 
 

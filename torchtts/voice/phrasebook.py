@@ -92,10 +92,11 @@ class Phrasebook:
 
 
 def _is_directed(asked: Sentence, predicted: Sentence) -> bool:
-    """Whether the text asks for a delivery of its own. Where all its words are in capitals, none stands out."""
-    is_all_capitals = all(word.emphasis or len(word.text) == 1 for word in asked.words)
+    """Whether the text asks for a delivery of its own. Where most words are in capitals, none stands out."""
+    emphases = [word.emphasis for word in asked.words if len(word.text) > 1]
+    is_shouted = 2 * sum(emphases) > len(emphases)
     has_pauses = any(word.pause is not None for word in asked.words[:-1])
-    has_accents = any(word.accent is not None and not (word.emphasis and is_all_capitals) for word in asked.words)
+    has_accents = any(word.accent is not None and not (word.emphasis and is_shouted) for word in asked.words)
     return has_pauses or has_accents or any(word.style != Style() for word in predicted.words)
 
 

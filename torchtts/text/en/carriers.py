@@ -15,7 +15,7 @@ def carrier_phrases(sentences: Iterable[Sequence[Pronunciation]]) -> list[str]:
         names = [without_stress(phone) for phone in phones]
         return set(zip(names, names[1:], strict=False))
 
-    had = {pair for words in sentences for pair in diphones(phone for word in words for phone in word)}
+    covered = {pair for words in sentences for pair in diphones(phone for word in words for phone in word)}
     # A word that has a plural and a past is probably an ordinary one and not a name.
     known = entries()
     ordinary = [
@@ -25,7 +25,7 @@ def carrier_phrases(sentences: Iterable[Sequence[Pronunciation]]) -> list[str]:
     ]
     phrases = []
     for word in sorted(ordinary, key=len):
-        if new := diphones(lookup(word)[0]) - had:
-            had |= new
+        if new := diphones(lookup(word)[0]) - covered:
+            covered |= new
             phrases.append(CARRIER.format(word))
     return phrases

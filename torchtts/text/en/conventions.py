@@ -78,7 +78,7 @@ def _keep_writing(token: Token, match: Match, rule: Rule) -> None:
     if written.lower() == token.text.lower():
         token.written = written
     if rule is hurried.drawn_out_word:
-        token.emphasis = not hurried.sound(token.text)
+        token.emphasis = len(written) > len(token.text) + 1 and not hurried.sound(token.text)  # One more is a slip.
     elif rule in _MAY_BE_STRESSED and written.isupper() and not is_letter(token.text):
         token.emphasis = capitals.is_stressed(token.text, match)
 

@@ -2,6 +2,7 @@
 
 from functools import cache, lru_cache
 from pathlib import Path
+from string import ascii_lowercase
 
 import numpy as np
 
@@ -12,7 +13,7 @@ _NAMES = (
     "EY1,B IY1,S IY1,D IY1,IY1,EH1 F,JH IY1,EY1 CH,AY1,JH EY1,K EY1,EH1 L,EH1 M,EH1 N,OW1,P IY1,K Y UW1,AA1 R,EH1 S,"
     "T IY1,Y UW1,V IY1,D AH1 B AH0 L Y UW0,EH1 K S,W AY1,Z IY1"
 )
-LETTER_NAMES = {chr(ord("a") + index): tuple(name.split()) for index, name in enumerate(_NAMES.split(","))}
+LETTER_NAMES = {letter: tuple(name.split()) for letter, name in zip(ascii_lowercase, _NAMES.split(","), strict=True)}
 _KEY_BYTES = 40  # More than the longest word has.
 
 
@@ -27,9 +28,15 @@ def lookup(word: str) -> list[Pronunciation]:
     return list(_pronunciations(word))
 
 
+def usual_pronunciation(word: str) -> Pronunciation:
+    """Empty if the dictionary lacks the word."""
+    return next(iter(_pronunciations(word)), ())
+
+
 @lru_cache(maxsize=20_000)
 def _pronunciations(word: str) -> tuple[Pronunciation, ...]:
-    found, key = list[Pronunciation](), word
+    found: list[Pronunciation] = []
+    key = word
     while (line := _line(key)) is not None:
         found.append(tuple(line.partition("#")[0].split()))
         key = f"{word}({len(found) + 1})"
@@ -38,7 +45,9 @@ def _pronunciations(word: str) -> tuple[Pronunciation, ...]:
 
 def _line(key: str) -> str | None:
     """What follows the key. Of two lines for one key the later wins, so our additions do."""
-    (keys, starts), text, wanted = _index(), _text(), key.encode(errors="replace")
+    keys, starts = _index()
+    text = _text()
+    wanted = key.encode(errors="replace")
     start = int(starts[keys.searchsorted(wanted[:_KEY_BYTES], "right") - 1])
     if " " in key or not text.startswith(wanted + b" ", start):
         return None

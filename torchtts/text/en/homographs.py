@@ -1,9 +1,7 @@
 """Choose among the pronunciations of words such as "read" and "record"."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cache
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -13,60 +11,16 @@ from torch import Tensor, nn
 from torch.nn.functional import normalize
 
 from torchtts._support.paths import EMBEDDED
-from torchtts.data.phone_set import Pronunciation
 from torchtts.functional import ragged
 from torchtts.nn.log_linear import LogLinear, code, conjoin
-from torchtts.text.en.morphology import with_s
+from torchtts.text.en.senses import TOPIC_WORDS, Occurrence, Sense, evident_sense, senses
 from torchtts.text.en.word_vectors import DIMENSIONS, word_vectors
 
 WEIGHTS = EMBEDDED / "text" / "homographs.safetensors"
-_TOPIC_WORDS = 16
 _KINDS = "topic", "verb", "other"
+_STEM_LETTERS = 6  # That stand for a word of the topic, whatever its ending.
 _TOPIC_FADE = 3  # A word at distance d weighs 1 / sqrt(_TOPIC_FADE + d) in its sentence's topic.
 _MEANING_SCALE = 3.5  # Against the symbolic features, which are 0 or 1. Chosen on a part of the training sentences.
-_BEFORE_PARTICIPLE = frozenset("has have had having 've be been being is was were".split())
-_BEFORE_INFINITIVE = frozenset("to will 'll wo would can ca could should must do does did please".split())
-
-
-@dataclass(frozen=True)
-class Sense:
-    """`kind` is "verb" or "other" where the part of speech tells the senses apart, or else "topic"."""
-
-    word: str
-    kind: str
-    phones: Pronunciation
-
-
-@dataclass(frozen=True)
-class Occurrence:
-    """Token `index` of a tagged and parsed sentence."""
-
-    forms: Sequence[str]
-    tags: Sequence[str]
-    heads: Sequence[int]
-    index: int
-
-    @property
-    def word(self) -> str:
-        return self.forms[self.index].lower()
-
-    def neighbour(self, step: int) -> str:
-        """The word `step` places on, or nothing beyond the sentence."""
-        return self.forms[self.index + step].lower() if 0 <= self.index + step < len(self.forms) else ""
-
-    def topic_places(self) -> list[int]:
-        """Where the nearest nouns, verbs and adjectives stand, nearest first."""
-        others = sorted(range(len(self.forms)), key=lambda other: abs(other - self.index))[1:]
-        return [other for other in others if self.tags[other][0] in "NVJ"][:_TOPIC_WORDS]
-
-
-@cache
-def senses() -> dict[str, list[Sense]]:
-    table: dict[str, list[Sense]] = {}
-    for line in (Path(__file__).parent / "data" / "homographs.txt").read_text("utf-8").splitlines()[1:]:
-        word, *readings = line.split(" | ")
-        table[word] = [Sense(word, reading.split()[0], tuple(reading.split()[1:])) for reading in readings]
-    return table
 
 
 def features(occurrences: Sequence[Occurrence]) -> Tensor:
@@ -78,7 +32,8 @@ def features(occurrences: Sequence[Occurrence]) -> Tensor:
             name = f"{sense.word}{number}"
             rows.append([code(name), code(name if sense.kind == "topic" else sense.kind), *syntax, *topic])
     own, kind, *context = np.array(rows, dtype=np.int64).T
-    syntax_columns, topic_columns = context[:-_TOPIC_WORDS], context[-_TOPIC_WORDS:]
+    syntax_columns = context[:-TOPIC_WORDS]
+    topic_columns = context[-TOPIC_WORDS:]
     joined = conjoin([(owner, column) for owner in (own, kind) for column in syntax_columns])
     topics = [conjoin([(own, column, column)]) * torch.from_numpy(column != 0)[:, None] for column in topic_columns]
     return torch.cat([joined, *topics], 1)
@@ -86,12 +41,9 @@ def features(occurrences: Sequence[Occurrence]) -> Tensor:
 
 def _context(place: Occurrence) -> tuple[list[int], list[int]]:
     word = place.neighbour
-
-    def tag(step: int) -> str:
-        return place.tags[place.index + step] if 0 <= place.index + step < len(place.tags) else ""
-
-    form, head = place.forms[place.index], place.heads[place.index]
-    case = "upper" if form.isupper() else "first" if place.index == 0 else "title" if form.istitle() else "lower"
+    tag = place.tag
+    head = place.heads[place.index]
+    case = _letter_case(place)
     children = [place.tags[child][:2] for child, parent in enumerate(place.heads) if parent == place.index]
     past = "VBD" in place.tags[: place.index] or "VBD" in place.tags[place.index + 1 :]
     syntax = [
@@ -120,21 +72,32 @@ def _context(place: Occurrence) -> tuple[list[int], list[int]]:
         "DT" in children,
         " ".join(children[:2]),
     ]
-    topic = list(dict.fromkeys(place.forms[other].lower()[:6] for other in place.topic_places()))
-    return [code(str(item)) for item in syntax], ([code(item) for item in topic] + [0] * _TOPIC_WORDS)[:_TOPIC_WORDS]
+    topic = list(dict.fromkeys(place.forms[other].lower()[:_STEM_LETTERS] for other in place.topic_places()))
+    padding = [0] * (TOPIC_WORDS - len(topic))
+    return [code(str(item)) for item in syntax], [*map(code, topic), *padding]
+
+
+def _letter_case(place: Occurrence) -> str:
+    form = place.forms[place.index]
+    if form.isupper():
+        return "upper"
+    if place.index == 0:
+        return "first"
+    return "title" if form.istitle() else "lower"
 
 
 def meanings(occurrences: Sequence[Occurrence]) -> Tensor:
     """(occurrences, 3 * DIMENSIONS): vectors for the sentence's topic, the word before and the word after."""
-    words, weights = [], []
+    words = []
+    weights = []
     for place in occurrences:
         near = place.topic_places()
-        missing = _TOPIC_WORDS - len(near)
+        missing = TOPIC_WORDS - len(near)
         words.append(
             [place.neighbour(-1), place.neighbour(1), *(place.forms[other] for other in near), *[""] * missing]
         )
         weights.append([(_TOPIC_FADE + abs(other - place.index)) ** -0.5 for other in near] + [0.0] * missing)
-    neighbours, topic_words = word_vectors(words).split([2, _TOPIC_WORDS], 1)
+    neighbours, topic_words = word_vectors(words).split([2, TOPIC_WORDS], 1)
     topic = normalize((torch.tensor(weights, device="cpu")[..., None] * topic_words).sum(1))
     return _MEANING_SCALE * torch.cat([topic, neighbours.flatten(1)], 1)
 
@@ -182,24 +145,7 @@ def choose(occurrences: Sequence[Occurrence]) -> list[Sense]:
         return []
     scores = iter(_model()(Evidence.of(occurrences)).tolist())
     chosen = [max(senses()[place.word], key=lambda _: next(scores)) for place in occurrences]
-    return [_after_auxiliary(place) or sense for place, sense in zip(occurrences, chosen, strict=True)]
-
-
-def _after_auxiliary(place: Occurrence) -> Sense | None:
-    """The tense of "read", where the verb just before it leaves no doubt."""
-    earlier = [form.lower() for form, tag in zip(place.forms[: place.index], place.tags, strict=False) if tag != "RB"]
-    if place.word != "read" or not earlier:
-        return None
-    past, present = senses()["read"]
-    return past if earlier[-1] in _BEFORE_PARTICIPLE else present if earlier[-1] in _BEFORE_INFINITIVE else None
-
-
-def inflected(word: str, tag: str) -> Pronunciation:
-    """The plural or third person of a homograph, such as "records", by its tag alone."""
-    readings = {sense.kind: sense.phones for sense in senses().get(word[:-1], ())} if word.endswith("s") else {}
-    if "verb" not in readings or "other" not in readings or word in ("houses", "mouths", "closes", "perfects"):
-        return ()
-    return with_s(readings["verb" if tag.startswith("V") else "other"])
+    return [evident_sense(place) or sense for place, sense in zip(occurrences, chosen, strict=True)]
 
 
 @cache

@@ -10,8 +10,11 @@ from torch.nn.utils.rnn import pack_padded_sequence, pad_packed_sequence
 
 from torchtts.functional import ragged
 
-_LETTER_SIZE, _SOUND_SIZE, _ENCODER_SIZE, _DECODER_SIZE = 48, 32, 112, 160
-_ALPHABET = 26
+_LETTER_SIZE = 48  # Channels of a letter's embedding.
+_SOUND_SIZE = 32  # Channels of the embedding of the sound before.
+_ENCODER_SIZE = 112  # Channels in each direction.
+_DECODER_SIZE = 160  # Channels.
+_ALPHABET = 26  # Letters.
 
 
 class Source(IntEnum):
@@ -54,7 +57,8 @@ class LetterNetwork(nn.Module):
         super().__init__()
         self.sounds = list(sounds)
         classes = sorted({broad(sound) for sound in sounds})
-        self.start, self.silent = len(classes), self.sounds.index("")
+        self.start = len(classes)  # Also the class that stands before the first sound.
+        self.silent = self.sounds.index("")
         numbers = torch.tensor([classes.index(broad(sound)) for sound in sounds])
         self.register_buffer("broad_class", numbers, persistent=False)
         self.letter = nn.Embedding(_ALPHABET, _LETTER_SIZE)
@@ -85,7 +89,8 @@ class LetterNetwork(nn.Module):
             (words, width, letters, sounds) log probabilities, which are -inf outside the class that a beam chose.
             The best beam is first.
         """
-        words, decoder = len(letters), self.decoder.all_weights[0]
+        words = len(letters)
+        decoder = self.decoder.all_weights[0]
         previous = letters.new_full((words, 1), self.start)
         scores = self.output.weight.new_zeros(words, 1)
         history = scores.new_zeros(words, 0, len(self.sounds))

@@ -1,9 +1,10 @@
 """Pronunciations of words that the dictionary lacks."""
 
 import json
+import math
 from collections.abc import Sequence
 from functools import cache
-from itertools import chain
+from itertools import chain, pairwise
 
 import torch
 from safetensors import safe_open
@@ -14,11 +15,13 @@ from torchtts._support.paths import EMBEDDED
 from torchtts.data.phone_set import Pronunciation
 from torchtts.functional import ragged
 from torchtts.nn.weights import restore
-from torchtts.text.en.dictionary import lookup
+from torchtts.text.en.dictionary import usual_pronunciation
+from torchtts.text.en.g2p_network import log_likelihoods
 from torchtts.text.en.letter_network import LetterNetwork, Source, broad, letter_codes
 from torchtts.text.en.morphology import derive
 
 WEIGHTS = EMBEDDED / "text" / "letter_to_sound.safetensors"
+_SECOND_OPINION = 0.1  # The weight of g2p-en's log likelihood beside our own. Chosen on words left out of training.
 _BEAMS = 4
 _LONGEST = 24  # Letters. No training word is longer, so longer ones go in pieces.
 _LETTERS_AT_ONCE = 1000
@@ -50,23 +53,30 @@ def guesses(words: Sequence[str], sources: Sequence[Source], count: int) -> list
 
 def _preferred(word: str, candidates: list[Pronunciation]) -> Pronunciation:
     """What the word's known parts give, if the network finds that plausible too. Or else the network's best."""
-    derived = derive(word, lambda part: next(iter(lookup(part)), ()))
-    return derived if broad(" ".join(derived)) in (broad(" ".join(own)) for own in candidates) else candidates[0]
+    derived = derive(word, usual_pronunciation)
+    plausible = {broad(" ".join(own)) for own in candidates}
+    return derived if broad(" ".join(derived)) in plausible else candidates[0]
 
 
 def _pieces(word: str) -> list[str]:
-    count = -(-len(word) // _LONGEST)
-    return [word[len(word) * i // count : len(word) * (i + 1) // count] for i in range(count)]
+    count = math.ceil(len(word) / _LONGEST)
+    cuts = [len(word) * piece // count for piece in range(count + 1)] if word else []
+    return [word[start:end] for start, end in pairwise(cuts)]
 
 
 def _search(batch: list[tuple[str, Source]], width: int) -> list[list[Pronunciation]]:
     words, sources = zip(*batch, strict=True)
-    network = _network()
-    chances = network.search(letter_codes(words), torch.tensor(sources, device="cpu"), width)
-    return [
-        [tuple(" ".join(network.sounds[sound] for sound in reversed(beam)).split()) for beam in beams]
-        for beams in _with_one_main_stress(chances).tolist()
-    ]
+    chances = _network().search(letter_codes(words), torch.tensor(sources, device="cpu"), width)
+    candidates = [list(map(_phones, beams)) for beams in _with_one_main_stress(chances).tolist()]
+    own_scores = chances.logsumexp(-1).sum(-1)
+    scores = own_scores + _SECOND_OPINION * log_likelihoods(words, candidates)
+    ranks = scores.argsort(dim=1, descending=True, stable=True).tolist()
+    return [[own[beam] for beam in order] for own, order in zip(candidates, ranks, strict=True)]
+
+
+def _phones(sounds: list[int]) -> Pronunciation:
+    """From the network's sound for each letter, which run from the last letter to the first."""
+    return tuple(" ".join(_network().sounds[sound] for sound in reversed(sounds)).split())
 
 
 def _with_one_main_stress(chances: Tensor) -> Tensor:

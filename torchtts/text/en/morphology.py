@@ -18,55 +18,100 @@ _PREFIXES = {
     "anti": "AE2 N T IY0", "multi": "M AH2 L T IY0", "sub": "S AH2 B", "co": "K OW2", "semi": "S EH2 M IY0",
 }  # fmt: skip
 _BRITISH = (("our", "or"), ("tre", "ter"), ("isation", "ization"), ("yse", "yze"), ("ence", "ense"))
+_LONGEST = 40  # Letters of a word that is taken apart.
+_SHORTEST_STEM = 3  # Letters before an inflection.
+_SHORTEST_PART = 4  # Letters before another suffix, and in each half of a compound.
+_SHORTEST_AFTER_PREFIX = 5  # Letters.
 
 
 def with_s(phones: Pronunciation) -> Pronunciation:
-    last = phones[-1]
-    return (
-        *phones,
-        *(("IH0", "Z") if PHONE_SET.has(last, "sibilant") else ("Z",) if PHONE_SET.has(last, "voiced") else ("S",)),
-    )
+    if PHONE_SET.has(phones[-1], "sibilant"):
+        return (*phones, "IH0", "Z")
+    return (*phones, "Z" if PHONE_SET.has(phones[-1], "voiced") else "S")
 
 
 def with_ed(phones: Pronunciation) -> Pronunciation:
-    last = phones[-1]
-    return (*phones, *(("IH0", "D") if last in ("T", "D") else ("D",) if PHONE_SET.has(last, "voiced") else ("T",)))
+    if phones[-1] in ("T", "D"):
+        return (*phones, "IH0", "D")
+    return (*phones, "D" if PHONE_SET.has(phones[-1], "voiced") else "T")
+
+
+_INFLECTIONS = {"'s": with_s, "s": with_s, "es": with_s, "ed": with_ed, "'d": with_ed}
 
 
 def derive(word: str, known: Known, depth: int = 2) -> Pronunciation:
     """Build `word` from what `known` can pronounce, with up to `depth` affixes. Empty if it cannot."""
-    if (phones := known(word)) or not depth or len(word) > 40:
+    if (phones := known(word)) or not depth or len(word) > _LONGEST:
         return phones
+    return (
+        _inflected(word, known, depth)
+        or _british(word, known)
+        or _suffixed(word, known, depth)
+        or _prefixed(word, known, depth)
+        or _compound(word, known)
+    )
 
-    def stem(ending: str) -> Pronunciation:
-        bare = word.removesuffix(ending)
-        if bare == word or len(bare) < (1 if "'" in ending else 3):
-            return ()
-        spellings = [bare]
-        if ending[0] in "aeiy":
-            spellings.insert(bare[-2] not in "aeiou" or bare[-3] in "aeiou", bare + "e")
-            spellings += [bare[:-1]] * (bare[-1] == bare[-2])
-        spellings += [bare[:-1] + "y"] * bare.endswith("i")
-        found = next(filter(None, map(known, spellings)), ())
-        return found or next(filter(None, (derive(spelling, known, depth - 1) for spelling in spellings)), ())
 
-    for ending, inflect in (("'s", with_s), ("s", with_s), ("es", with_s), ("ed", with_ed), ("'d", with_ed)):
-        if not word.endswith("ss") and (phones := stem(ending)):
+def _inflected(word: str, known: Known, depth: int) -> Pronunciation:
+    if word.endswith("ss"):
+        return ()
+    for ending, inflect in _INFLECTIONS.items():
+        if phones := _stem(word, ending, known, depth):
             return inflect(phones)
+    return ()
+
+
+def _british(word: str, known: Known) -> Pronunciation:
     for british, american in _BRITISH:
         if british in word[2:] and (phones := known(american.join(word.rsplit(british, 1)))):
             return phones
+    return ()
+
+
+def _suffixed(word: str, known: Known, depth: int) -> Pronunciation:
     for ending, sound in _SUFFIXES.items():
-        if (len(word) > len(ending) + 3 or "'" in ending) and (phones := stem(ending)):
-            return (*phones[: -1 if ending == "ly" and phones[-1] == "L" else None], *sound.split())
-    for start, sound in _PREFIXES.items():
-        if (
-            word.startswith(start)
-            and len(word) > len(start) + 4
-            and (phones := derive(word[len(start) :], known, depth - 1))
-        ):
+        is_long_enough = len(word) - len(ending) >= _SHORTEST_PART or "'" in ending
+        if is_long_enough and (phones := _stem(word, ending, known, depth)):
+            shares_l = ending == "ly" and phones[-1] == "L"
+            return (*(phones[:-1] if shares_l else phones), *sound.split())
+    return ()
+
+
+def _prefixed(word: str, known: Known, depth: int) -> Pronunciation:
+    for prefix, sound in _PREFIXES.items():
+        rest = word.removeprefix(prefix)
+        if rest != word and len(rest) >= _SHORTEST_AFTER_PREFIX and (phones := derive(rest, known, depth - 1)):
             return (*sound.split(), *phones)
-    for cut in sorted(range(4, len(word) - 3), key=lambda cut: abs(2 * cut - len(word))):
+    return ()
+
+
+def _compound(word: str, known: Known) -> Pronunciation:
+    """Cut as near to its middle as can be. The first half keeps the main stress."""
+    cuts = range(_SHORTEST_PART, len(word) - _SHORTEST_PART + 1)
+    for cut in sorted(cuts, key=lambda cut: abs(2 * cut - len(word))):
         if (first := known(word[:cut])) and (second := known(word[cut:])):
             return (*first, *(phone.replace("1", "2") for phone in second))
     return ()
+
+
+def _stem(word: str, ending: str, known: Known, depth: int) -> Pronunciation:
+    """The phones of the word without this ending, if it has it."""
+    bare = word.removesuffix(ending)
+    if bare == word or len(bare) < (1 if "'" in ending else _SHORTEST_STEM):
+        return ()
+    spellings = _stem_spellings(bare, ending)
+    found = next(filter(None, map(known, spellings)), ())
+    return found or next(filter(None, (derive(spelling, known, depth - 1) for spelling in spellings)), ())
+
+
+def _stem_spellings(bare: str, ending: str) -> list[str]:
+    """What was left of "hoping", "hopping" or "happily" may be "hope", "hop" or "happy". The likeliest is first."""
+    spellings = [bare]
+    if ending[0] in "aeiy":
+        has_single_vowel = bare[-2] in "aeiou" and bare[-3] not in "aeiou"
+        spellings = [bare + "e", bare] if has_single_vowel else [bare, bare + "e"]
+        if bare[-1] == bare[-2]:
+            spellings.append(bare[:-1])
+    if bare.endswith("i"):
+        spellings.append(bare[:-1] + "y")
+    return spellings

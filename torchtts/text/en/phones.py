@@ -62,4 +62,6 @@ PHONE_SET = PhoneSet(
     short_vowels=frozenset({"AA", "AH", "EH", "IH", "UH"}),
     aliases={"AX": "AH0", "AXR": "ER0", "IX": "IH0", "DX": "T"},
 )
-PHONES, VOWELS, SYMBOLS = PHONE_SET.phones, PHONE_SET.vowels, PHONE_SET.symbols
+PHONES = PHONE_SET.phones
+VOWELS = PHONE_SET.vowels
+SYMBOLS = PHONE_SET.symbols

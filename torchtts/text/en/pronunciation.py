@@ -5,11 +5,12 @@ from functools import lru_cache
 
 from torchtts.data.phone_set import Pronunciation, is_vowel
 from torchtts.data.utterance import Word
-from torchtts.text.en.dictionary import LETTER_NAMES, lookup
+from torchtts.text.en.dictionary import LETTER_NAMES, lookup, usual_pronunciation
 from torchtts.text.en.letter_to_sound import guess
 from torchtts.text.en.morphology import derive, with_s
 from torchtts.text.lexicon import Lexicon
 from torchtts.text.sentences import Draft
+from torchtts.text.tokens import Token
 
 # Within a phrase, then when stressed or last.
 _WEAK_AND_STRONG = {
@@ -22,44 +23,53 @@ _BEFORE_VOWEL = {"and": ("AE1", "N", "D"), "the": ("DH", "IY0"), "to": ("T", "UW
 
 def pronounce(drafts: Sequence[Draft], lexicon: Lexicon) -> None:
     """Fill in the phones that markup, the lexicon and the homograph classifier left open."""
-    unknown: list[Word] = []
+    unknown: list[tuple[Word, str]] = []
     for draft in drafts:
-        for word, token in zip(draft.sentence.words, (t for t in draft.tokens if t.kind == "word"), strict=True):
-            possessive = token.text.endswith("'s")
-            if word.phones:
-                added = token.phones and possessive and not token.written.lower().endswith("'s")
-                word.phones = with_s(word.phones) if added else word.phones
-            elif token.text[0].isupper():
-                name = LETTER_NAMES[word.text[0]]
-                word.phones, word.origin = with_s(name) if possessive else name, "letter"
-            elif lexicon.entries and (phones := derive(word.text, lexicon.phones, 1)):
-                word.phones = phones
-            else:
-                word.phones, word.origin = _from_dictionary(word.text)
-                unknown += [] if word.phones else [word]
-    stems = sorted({_stem(word) for word in unknown})
-    guessed = dict(zip(stems, (lexicon.guess or guess)(stems) if stems else [], strict=True))
-    for word in unknown:
-        phones = guessed[_stem(word)]
-        word.phones, word.origin = with_s(phones) if word.text.endswith("'s") else phones, "guessed"
+        tokens = [token for token in draft.tokens if token.kind == "word"]
+        for word, token in zip(draft.sentence.words, tokens, strict=True):
+            _look_up(word, token, lexicon)
+            if not word.phones:
+                # A user's own letter-to-sound model knows nothing of names.
+                is_name = token.written.removesuffix("'s").istitle() and not lexicon.guess
+                unknown.append((word, _spelling(word, is_name=is_name)))
+    if unknown:
+        spellings = sorted({spelling for _, spelling in unknown})
+        guessed = dict(zip(spellings, (lexicon.guess or guess)(spellings), strict=True))
+        for word, spelling in unknown:
+            word.phones = with_s(guessed[spelling]) if word.text.endswith("'s") else guessed[spelling]
+            word.origin = "guessed"
     for draft in drafts:
         _connect(draft.sentence.words)
 
 
-def _stem(word: Word) -> str:
-    return "".join(letter for letter in word.text.removesuffix("'s") if "a" <= letter <= "z") or "a"
+def _look_up(word: Word, token: Token, lexicon: Lexicon) -> None:
+    """Set its phones and their origin, if anything but letter-to-sound knows them."""
+    is_possessive = token.text.endswith("'s")
+    if word.phones:
+        if token.phones and is_possessive and not token.written.lower().endswith("'s"):  # The "'s" stood outside.
+            word.phones = with_s(word.phones)
+    elif token.text[0].isupper():
+        name = LETTER_NAMES[word.text[0]]
+        word.phones = with_s(name) if is_possessive else name
+        word.origin = "letter"
+    elif lexicon.entries and (phones := derive(word.text, lexicon.phones, 1)):
+        word.phones = phones
+    else:
+        word.phones, word.origin = _from_dictionary(word.text)
 
 
-def _first_entry(word: str) -> Pronunciation:
-    return next(iter(lookup(word)), ())
+def _spelling(word: Word, *, is_name: bool) -> str:
+    """As `guess` takes it."""
+    letters = "".join(letter for letter in word.text.removesuffix("'s") if "a" <= letter <= "z") or "a"
+    return letters.title() if is_name else letters
 
 
 @lru_cache(maxsize=20_000)
 def _from_dictionary(word: str) -> tuple[Pronunciation, str]:
-    phones = _first_entry(word)
+    phones = usual_pronunciation(word)
     if word.startswith("un") and phones[:1] == ("AH0",) and len(word) > 5 and word != "unless" and lookup(word[2:]):
         phones = ("AH2", *phones[1:])  # Reduced, "unable" would sound like "enable".
-    return (phones, "dictionary") if phones else (derive(word, _first_entry), "derived")
+    return (phones, "dictionary") if phones else (derive(word, usual_pronunciation), "derived")
 
 
 def _connect(words: list[Word]) -> None:
@@ -69,10 +79,11 @@ def _connect(words: list[Word]) -> None:
             continue
         runs_on = following is not None and not word.punctuation and not word.pause and word.accent != 2
         if word.text in _WEAK_AND_STRONG:
-            stranded = following is not None and following.pos in ("IN", "CC") and word.text != "and"
-            weak = runs_on and not stranded and (word.text != "can" or word.pos == "MD")
-            word.phones = tuple(_WEAK_AND_STRONG[word.text][not weak].split())
-            if weak and following and is_vowel(following.phones[0]):
+            is_stranded = following is not None and following.pos in ("IN", "CC") and word.text != "and"
+            is_weak = runs_on and not is_stranded and (word.text != "can" or word.pos == "MD")
+            weak, strong = _WEAK_AND_STRONG[word.text]
+            word.phones = tuple((weak if is_weak else strong).split())
+            if is_weak and following and is_vowel(following.phones[0]):
                 word.phones = _BEFORE_VOWEL.get(word.text, word.phones)
         elif word.text == "used" and following and following.text == "to" and not _is_passive(words, word):
             word.phones = ("Y", "UW1", "S", "T")

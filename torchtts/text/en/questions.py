@@ -10,20 +10,22 @@ from torchtts.text.rules import any_of
 _QUESTION_WORDS = word_set("question_words")
 _AUXILIARIES = word_set("auxiliaries")
 _SUBJECTS = ("i", "you", "we", "they", "he", "she", "it", "the")
+_LONGEST_ALTERNATIVE = 5  # Words. Where more follow, "or" only joins two parts of a longer question.
 _LONGEST_UNMARKED = 14  # Words. A longer text without a mark is more likely a transcript than a typed question.
 
 _WH = any_of(_QUESTION_WORDS)
 _AUXILIARY = rf"(?:{any_of(_AUXILIARIES)}(?:n't)?|can't|won't)"
 _PERSON = r"(?:i|you|u|we|they|he|she|there|(?:some|any|every)(?:one|body))"
 _THING = r"(?:it|this|that|these|those|the|my|your|his|her|our|their|(?:some|any|every)thing)"
+_NOT_ASKING = "had |were it|should you (?:need|wish|have|require)|may you|do(?:n't)? you dare"
 # The ways in which a question starts.
 _ASKING = re.compile(
     "|".join(
         f"(?:{pattern})(?: |$)"
         for pattern in (
-            rf"(?!had |were it|should you (?:need|wish|have|require)|may you|do(?:n't)? you dare){_AUXILIARY} {_PERSON}",
+            rf"(?!{_NOT_ASKING}){_AUXILIARY} {_PERSON}",
             rf"(?!do |don't |have |had |may |were it){_AUXILIARY} {_THING}",  # Not "do it" or "have this".
-            r"(?:is|are|does|did|has) \w+ \w+|r u",
+            r"(?:is|are|does|did|has) (?!not )\w+ \w+|r u",
             rf"{_WH}(?:'s|'re|'d|'ll| {_AUXILIARY}| about| else| happened| now| next)",
             rf"(?:what|which|whose) (?!an? |{_PERSON} |{_THING} )(?:\w+ ){{1,3}}{_AUXILIARY}",
             rf"how (?:much|many|long|far|old|often|soon)(?:$| (?!{_PERSON} |{_THING} ))\w*|how come|why not",
@@ -69,6 +71,9 @@ def first_alternative(question: Sentence) -> int | None:
         return None
     link = max(index for index, text in enumerate(texts[:-1]) if text == "or")
     if texts[link + 1] in word_set("no_alternatives") or not word_set("no_choice").isdisjoint(texts[:link]):
+        return None
+    is_new_clause = question.words[link - 1].punctuation or texts[link + 1] in _AUXILIARIES
+    if len(texts) - link - 1 > _LONGEST_ALTERNATIVE and not is_new_clause:
         return None
     is_offered = any(word.punctuation for word in question.words[:link])  # Which is it, tea or coffee?
     return link - 1 if is_offered or tone(question) == "yes-no" else None

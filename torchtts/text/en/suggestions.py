@@ -10,7 +10,7 @@ from torchtts.text.en.letter_network import Source, broad
 from torchtts.text.en.letter_to_sound import guess, guesses
 from torchtts.text.en.phones import PHONE_SET
 
-_MOST = 6
+_MOST = 6  # Suggestions.
 _SPELLINGS = {
     "AA": "ah", "AE": "a", "AH": "uh", "AO": "aw", "AW": "ow", "AY": "eye", "EH": "eh", "ER": "er", "EY": "ay",
     "IH": "ih", "IY": "ee", "OW": "oh", "OY": "oy", "UH": "uu", "UW": "oo", "HH": "h", "JH": "j", "DH": "th",
@@ -70,8 +70,12 @@ def respelled(spelling: str) -> Pronunciation:
             if place != stressed or place == len(parts) - 1:  # Only a stressed "a" before more syllables is as in cat.
                 letters = re.sub("^([^aeiou]*)a$", r"\1ah" if place == stressed else r"\1uh", letters)
             own = _part_phones(letters)
-            phones += own if place == stressed else (without_stress(p) + "0" * is_vowel(p) for p in own)
+            phones += own if place == stressed else map(_unstressed, own)
     return tuple(phones)
+
+
+def _unstressed(phone: str) -> str:
+    return without_stress(phone) + "0" if is_vowel(phone) else phone
 
 
 def _part_phones(letters: str) -> Pronunciation:

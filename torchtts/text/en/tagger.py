@@ -19,8 +19,11 @@ WEIGHTS = EMBEDDED / "text" / "tagger.safetensors"
 
 @lru_cache(maxsize=20_000)
 def _attributes(form: str) -> tuple[int, ...]:
-    lower = re.sub(r"\d", "0", form.lower())
-    shape = re.sub(r"(.)\1+", r"\1", re.sub("[a-z]", "x", re.sub("[A-Z]", "X", re.sub(r"\d", "0", form))))
+    """Hashes of the word, its shape (such as "Xx-0"), its last one to four letters, and its first two and four."""
+    zeroed = re.sub(r"\d", "0", form)
+    lower = zeroed.lower()
+    classes = re.sub("[a-z]", "x", re.sub("[A-Z]", "X", zeroed))
+    shape = re.sub(r"(.)\1+", r"\1", classes)
     return tuple(map(code, (lower, shape, lower[-1:], lower[-2:], lower[-3:], lower[-4:], lower[:2], lower[:4])))
 
 
@@ -30,9 +33,8 @@ def features(sentences: Sequence[Sequence[str]]) -> Tensor:
     table = np.array([_attributes(form) for form in forms], dtype=np.int64)
     here = np.flatnonzero([bool(form) for form in forms])
     word, shape, *affixes = table[here].T
-    (left, left_shape, _, left_2, left_3), (right, right_shape, _, right_2, right_3) = (
-        table[here + step, :5].T for step in (-1, 1)
-    )
+    left, left_shape, _, left_2, left_3, *_ = table[here - 1].T
+    right, right_shape, _, right_2, right_3, *_ = table[here + 1].T
     singles = [word, shape, *affixes, left, right, left_3, right_3, right_2, table[here - 2, 0], table[here + 2, 0]]
     pairs = [(left, word), (word, right), (word, shape), (shape, affixes[1]), (left, affixes[1]), (word, right_shape)]
     return conjoin([*([one] for one in singles), *pairs, (left_shape, shape, right_shape), (left_2, affixes[1])])
@@ -42,7 +44,8 @@ class Tagger:
     """`transitions` (to, from) add to the words' own logits."""
 
     def __init__(self, words: LogLinear, transitions: Tensor) -> None:
-        self.words, self.transitions = words, transitions
+        self.words = words
+        self.transitions = transitions
 
     def __call__(self, sentences: Sequence[Sequence[str]]) -> list[list[str]]:
         """Tag sentences of tokens; neither may be empty."""

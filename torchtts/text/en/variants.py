@@ -3,28 +3,39 @@
 import re
 from dataclasses import replace
 from itertools import groupby
+from typing import NamedTuple
 
+from torchtts.data.phone_set import Pronunciation, without_stress
 from torchtts.data.transcript import Transcript, Variant
 from torchtts.data.utterance import Sentence, Utterance, Word
-from torchtts.text.en import homographs
 from torchtts.text.en.dictionary import LETTER_NAMES, lookup
 from torchtts.text.en.letter_to_sound import guess
 from torchtts.text.en.phones import PHONE_SET
 from torchtts.text.en.rules.tables import word_set
+from torchtts.text.en.senses import senses
 
-# Name: what it changes in the phones, to what, its prior probability, and whether it is for small words only.
-_RULES = {
-    "final stop deleted": (r"(?<=[NSF] )[TD]$", "", 0.1, False),
-    "h deleted": (r"^HH (?=\w\w\d \w|\w\w\d$)", "", 0.1, True),
-    "t deleted after n": (r"(?<=\d N )T (?=\w\w0)", "", 0.05, False),
-    "schwa deleted": (r"(?<=[A-Z] )AH0 (?=[LN] \w\w0)", "", 0.05, False),
-    "stop inserted": (r"(?<=N )S$", "T S", 0.05, False),
-    "vowel reduced": (r"^((?:\w\w? )?)(?:AE|AA|UH|EH)1(?= [A-QS-Z]+$)", r"\1AH0", 0.2, True),
-    "g dropped": (r"IH0 NG$", "IH0 N", 0.02, False),
+
+class _Change(NamedTuple):
+    """A `pattern` in a word's phones, what it may become, and the prior probability that it does."""
+
+    pattern: str
+    replacement: str
+    prior: float
+    small_words_only: bool = False
+
+
+_CHANGES = {
+    "final stop deleted": _Change(r"(?<=[NSF] )[TD]$", "", 0.1),
+    "h deleted": _Change(r"^HH (?=\w\w\d \w|\w\w\d$)", "", 0.1, small_words_only=True),
+    "t deleted after n": _Change(r"(?<=\d N )T (?=\w\w0)", "", 0.05),
+    "schwa deleted": _Change(r"(?<=[A-Z] )AH0 (?=[LN] \w\w0)", "", 0.05),
+    "stop inserted": _Change(r"(?<=N )S$", "T S", 0.05),
+    "vowel reduced": _Change(r"^((?:\w\w? )?)(?:AE|AA|UH|EH)1(?= [A-QS-Z]+$)", r"\1AH0", 0.2, small_words_only=True),
+    "g dropped": _Change(r"IH0 NG$", "IH0 N", 0.02),
 }
-PRIORS = {name: rule[2] for name, rule in _RULES.items()} | {"dictionary": 0.5, "acronym": 0.3}
+PRIORS = {name: change.prior for name, change in _CHANGES.items()} | {"dictionary": 0.5, "acronym": 0.3}
 _SMALL_WORDS = word_set("function_words") | {"he", "him", "them", "us", "am"}
-_MOST = 4
+_MOST = 4  # Variants of a word.
 
 
 def transcript(utterance: Utterance) -> Transcript:
@@ -34,9 +45,8 @@ def transcript(utterance: Utterance) -> Transcript:
         words += [replace(word, head=word.head + first if word.head >= 0 else -1) for word in sentence.words]
     words = _join_acronyms(words, utterance.text)
     tone = utterance.sentences[-1].tone if utterance.sentences else "statement"
-    return Transcript(
-        PHONE_SET, Sentence(words, tone), [_variants(word, utterance.text[slice(*word.span)]) for word in words]
-    )
+    variants = [_variants(word, utterance.text[slice(*word.span)]) for word in words]
+    return Transcript(PHONE_SET, Sentence(words, tone), variants)
 
 
 def _join_acronyms(words: list[Word], text: str) -> list[Word]:
@@ -63,11 +73,15 @@ def _variants(word: Word, written: str) -> list[Variant]:
         spelled = tuple(phone for letter in word.text for phone in LETTER_NAMES[letter])
         found += [Variant(guess([word.text])[0] if word.origin == "letter" else spelled, "acronym")]
     if word.origin != "letter":
-        others = lookup(word.text) + [sense.phones for sense in homographs.senses().get(word.text, ())]
+        others = lookup(word.text) + [sense.phones for sense in senses().get(word.text, ())]
         found += [Variant(phones, "dictionary") for phones in others]
-        for name, (pattern, replacement, _, small_only) in _RULES.items():
-            if not small_only or word.text in _SMALL_WORDS:
-                found.append(Variant(tuple(re.sub(pattern, replacement, " ".join(word.phones)).split()), name))
+        for name, change in _CHANGES.items():
+            if not change.small_words_only or word.text in _SMALL_WORDS:
+                changed = re.sub(change.pattern, change.replacement, " ".join(word.phones))
+                found.append(Variant(tuple(changed.split()), name))
     # The models cannot hear stress, so of variants that differ only in it the first stays.
-    distinct = {re.sub(r"\d", "", " ".join(variant.phones)): variant for variant in reversed(found) if variant.phones}
-    return [variant for variant in dict.fromkeys(found) if variant in distinct.values()][:_MOST]
+    distinct: dict[Pronunciation, Variant] = {}
+    for variant in found:
+        if variant.phones:
+            distinct.setdefault(tuple(map(without_stress, variant.phones)), variant)
+    return list(distinct.values())[:_MOST]
