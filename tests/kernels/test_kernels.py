@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from torchtts import functional, kernels
-from torchtts.functional import candidates, equaliser, harmonics, joins, psola, recurrences, search, spectra, subbands
+from torchtts.functional import candidates, equaliser, joins, psola, recurrences, search, spectra, subbands
 from torchtts.kernels.calling import Kernel
 
 sizes = st.integers(1, 21)
@@ -106,14 +106,15 @@ def test_spectra(size):
 
 @given(st.integers(1, 70), sizes)
 def test_equaliser(bins, bands):
-    cpu, hertz = torch.device("cpu"), 33.0 * torch.arange(bins)
+    cpu = torch.device("cpu")
     triangles = (1 - (torch.linspace(0, bands - 1, bins)[:, None] - torch.arange(bands)).abs()).clamp(min=0)
     pooling, spreading = equaliser.Banded.of(triangles, cpu), equaliser.Banded.of(triangles.T, cpu)
-    smoothing = equaliser.Banded.of(harmonics.smoothing_matrix(hertz, 60.0), cpu)
     some = torch.randn(2, 3, bins, dtype=torch.complex64) * torch.tensor([1.0, 0.0, 1e-3])[:, None]
     agree(equaliser.band_powers, some, pooling)
     strength = torch.rand(2, 3) * torch.tensor([[0.0], [1.0]])
-    agree(equaliser.spectral_changes, some, torch.rand(2, 3, bands), spreading, strength, smoothing)
+    own = equaliser.band_powers(some, pooling) + 1e-8
+    wanted = own * (0.1 + 3 * torch.rand_like(own))
+    agree(equaliser.sharpened_changes, some, own, wanted, strength, pooling, spreading, 1e-8)
 
 
 @pytest.mark.parametrize("units", [1, 2, 5])

@@ -1,4 +1,4 @@
-"""Measure and change short-time spectra band by band, and sharpen their harmonics in the same pass."""
+"""Measure short-time spectra band by band, and give them another envelope with sharper harmonics under it."""
 
 from typing import NamedTuple
 
@@ -7,8 +7,7 @@ from torch import Tensor
 from torch.nn.functional import pad
 
 from torchtts import kernels
-from torchtts.functional.harmonics import harmonic_gains
-from torchtts.functional.spectra import parts, power
+from torchtts.functional.spectra import TINY_POWER, parts, power
 
 _NEGLIGIBLE = 1e-9  # Of the largest weight in a matrix.
 
@@ -47,24 +46,29 @@ def band_powers(spectra: Tensor, pooling: Banded) -> Tensor:
     return power(spectra) @ pooling.matrix
 
 
-def spectral_changes(
-    spectra: Tensor, band_gains: Tensor, spreading: Banded, strength: Tensor, smoothing: Banded
+def sharpened_changes(
+    spectra: Tensor, own: Tensor, wanted: Tensor, strength: Tensor, pooling: Banded, spreading: Banded, floor: float
 ) -> Tensor:
-    """What a filter adds to complex `spectra` (..., bins), in their shape:
+    """What the filter adds to complex `spectra` (..., bins), in their shape:
 
-        spectra * (band_gains @ spreading * harmonic_gains - 1)
+        sharp = spectra * (|spectra|^2 / own) ** (strength / 2)
+        result = sharp * sqrt(wanted / band_powers(sharp)) - spectra
 
     Args:
-        band_gains: (..., bands) factors on amplitude.
-        spreading: (bands, bins) draws lines between the values of bands.
-        strength: (...,) and smoothing: (bins, bins), as for `harmonic_gains`. A frame of strength 0 is not sharpened.
+        own: (..., bands) their `band_powers` plus `floor`.
+        wanted: (..., bands) what those should become.
+        strength: (...,) by which the peaks of harmonics are raised and the valleys lowered, and 0 for no change.
+        pooling, spreading: (bins, bands) and (bands, bins) take power from bins to bands and back.
     """
-    bands, bins = spreading.matrix.shape
-    fits = spectra.shape[-1] == bins and band_gains.shape[-1] == bands and smoothing.matrix.shape == (bins, bins)
+    bands = own.shape[-1]
+    bins = spectra.shape[-1]
+    fits = pooling.matrix.shape == (bins, bands) and spreading.matrix.shape == (bands, bins)
     is_plain = fits and kernels.for_tensors(spectra, dtype=torch.complex64)
-    if is_plain and (compiled := kernels.for_tensors(band_gains, strength)):
-        tables = (spreading.spans, spreading.weights, smoothing.spans, smoothing.weights)
-        changes = compiled.equaliser.spectral_changes(parts(spectra), band_gains, strength, *tables, bins)
+    if is_plain and (compiled := kernels.for_tensors(own, wanted, strength)):
+        tables = (pooling.spans, pooling.weights, spreading.spans, spreading.weights)
+        changes = compiled.equaliser.sharpened_changes(parts(spectra), own, wanted, strength, *tables, floor, bins)
         return changes.view(torch.complex64)
-    gains = (band_gains @ spreading.matrix) * harmonic_gains(power(spectra), smoothing.matrix, strength)
-    return spectra * (gains - 1)
+    ripple = (power(spectra) + TINY_POWER) / (own @ spreading.matrix)
+    sharp = spectra * (0.5 * strength[..., None] * ripple.log()).exp()
+    band_gains = (wanted / (band_powers(sharp, pooling) + floor)).sqrt()
+    return sharp * (band_gains @ spreading.matrix) - spectra

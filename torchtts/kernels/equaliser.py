@@ -4,7 +4,7 @@ from typing import Annotated
 
 import numpy as np
 
-from torchtts.kernels.lanes import WIDTH, Lanes, load, splat, sqrt, store, total
+from torchtts.kernels.lanes import WIDTH, Lanes, load, splat, sqrt, store
 from torchtts.kernels.maths import TINY_POWER, exp, load_complex, log, store_complex
 from torchtts.kernels.signatures import RESULT, SCRATCH, Floats, Longs, helper, kernel
 
@@ -35,10 +35,10 @@ def _banded_product(result: Floats, vector: Floats, spans: Longs, weights: Float
 
 
 @helper
-def _powers(powers: Floats, spectrum: Floats, floor: float) -> None:
+def _powers(powers: Floats, spectrum: Floats) -> None:
     for at in range(0, len(powers), WIDTH):
         real, imaginary = load_complex(spectrum, at)
-        store(powers, at, real * real + imaginary * imaginary + floor)
+        store(powers, at, real * real + imaginary * imaginary)
 
 
 @kernel
@@ -52,53 +52,58 @@ def band_powers(
     powers: Annotated[Floats, "bins", SCRATCH],
 ) -> None:
     for frame in range(len(spectra)):
-        _powers(powers, spectra[frame], 0.0)
+        _powers(powers, spectra[frame])
         _banded_product(pooled[frame], powers, spans, weights)
 
 
 @helper
-def _sharpen(gains: Floats, amplitudes: Floats, smoothed: Floats, strength: float) -> Lanes:
-    """gains *= (amplitudes / smoothed) ** strength. Returns the factor that gives the frame its power back.
+def _sharpen(sharpening: Floats, powers: Floats, envelope: Floats, strength: float) -> None:
+    """sharpening = (powers / envelope) ** (strength / 2), and `powers` become those of the sharpened spectrum.
 
-    It writes over `smoothed`. Two short loops overlap their steps better than one long one.
+    Two short loops overlap their steps better than one long one.
     """
-    for at in range(0, len(gains), WIDTH):
-        store(smoothed, at, strength * log(load(amplitudes, at) / load(smoothed, at)))
-    power_before = power_after = splat(0)
-    for at in range(0, len(gains), WIDTH):
-        gain = exp(load(smoothed, at))
-        amplitude = load(amplitudes, at)
-        power_before += amplitude * amplitude
-        power_after += (amplitude * gain) * (amplitude * gain)
-        store(gains, at, load(gains, at) * gain)
-    return sqrt(total(power_before) / total(power_after))
+    for at in range(0, len(powers), WIDTH):
+        ripple = (load(powers, at) + TINY_POWER) / load(envelope, at)
+        store(sharpening, at, 0.5 * strength * log(ripple))
+    for at in range(0, len(powers), WIDTH):
+        gain = exp(load(sharpening, at))
+        store(sharpening, at, gain)
+        store(powers, at, load(powers, at) * gain * gain)
 
 
 @kernel
-def spectral_changes(
+def sharpened_changes(
     spectra: Annotated[Floats, "... parts"],
-    band_gains: Annotated[Floats, "... bands"],
+    own: Annotated[Floats, "... bands"],
+    wanted: Annotated[Floats, "... bands"],
     strength: Annotated[Floats, "..."],
-    spreading_spans: Annotated[Longs, "blocks two"],
-    spreading: Annotated[Floats, "blocks spread lanes"],
-    smoothing_spans: Annotated[Longs, "blocks two"],
-    smoothing: Annotated[Floats, "blocks smoothed lanes"],
+    pooling_spans: Annotated[Longs, "band_blocks two"],
+    pooling: Annotated[Floats, "band_blocks pooled lanes"],
+    spreading_spans: Annotated[Longs, "bin_blocks two"],
+    spreading: Annotated[Floats, "bin_blocks spread lanes"],
+    floor: float,
     bins: int,
     changes: Annotated[Floats, "... parts", RESULT],
+    powers: Annotated[Floats, "bins", SCRATCH],
+    envelope: Annotated[Floats, "bins", SCRATCH],
+    sharpening: Annotated[Floats, "bins", SCRATCH],
     gains: Annotated[Floats, "bins", SCRATCH],
-    amplitudes: Annotated[Floats, "bins", SCRATCH],
-    smoothed: Annotated[Floats, "bins", SCRATCH],
+    sharp_bands: Annotated[Floats, "bands", SCRATCH],
+    band_gains: Annotated[Floats, "bands", SCRATCH],
 ) -> None:
     for frame in range(len(spectra)):
-        _banded_product(gains, band_gains[frame], spreading_spans, spreading)
-        level = splat(1)
-        if strength[frame] != 0:
-            _powers(amplitudes, spectra[frame], TINY_POWER)
-            for at in range(0, bins, WIDTH):
-                store(amplitudes, at, sqrt(load(amplitudes, at)))
-            _banded_product(smoothed, amplitudes, smoothing_spans, smoothing)
-            level = _sharpen(gains, amplitudes, smoothed, strength[frame])
+        _powers(powers, spectra[frame])
+        is_sharpened = strength[frame] != 0
+        if is_sharpened:
+            _banded_product(envelope, own[frame], spreading_spans, spreading)
+            _sharpen(sharpening, powers, envelope, strength[frame])
+        _banded_product(sharp_bands, powers, pooling_spans, pooling)
+        for at in range(0, len(band_gains), WIDTH):
+            store(band_gains, at, sqrt(load(wanted, (frame, at)) / (load(sharp_bands, at) + floor)))
+        _banded_product(gains, band_gains, spreading_spans, spreading)
         for at in range(0, bins, WIDTH):
+            gain = load(gains, at)
+            if is_sharpened:
+                gain *= load(sharpening, at)
             real, imaginary = load_complex(spectra[frame], at)
-            extra_gain = level * load(gains, at) - 1
-            store_complex(changes[frame], at, extra_gain * real, extra_gain * imaginary)
+            store_complex(changes[frame], at, (gain - 1) * real, (gain - 1) * imaginary)
