@@ -129,5 +129,8 @@ def test_two_ranks_divide_a_batch(tmp_path, voice):
     subprocess.run([sys.executable, *arguments], env=os.environ | {"RANK": "0", "WORLD_SIZE": "2"}, check=True)
     assert sorted(path.name for path in (tmp_path / "out").iterdir()) == ["1.wav", "3.wav"]
     (tmp_path / "lines.txt").write_text("One.\nTwo.\nThree.\nFour.\nFive.\n")
-    subprocess.run([*TWO_RANKS, *arguments, "--resume"], check=True, timeout=200)
-    assert len(list((tmp_path / "out").iterdir())) == 5
+    subprocess.run([*TWO_RANKS, *arguments, "--resume", "--manifest"], check=True, timeout=200)
+    rows = [json.loads(row) for row in (tmp_path / "out" / "manifest.jsonl").read_text().splitlines()]
+    names = [row["audio_filepath"] for row in rows]
+    assert names == [f"{number}.wav" for number in range(1, 6)]
+    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == [*names, "manifest.jsonl"]
