@@ -61,17 +61,12 @@ def smooth(wave: Tensor, width: int) -> Tensor:
 
 def local_mean(values: Tensor, weights: Tensor, reach: int) -> Tensor:
     """The mean of `values` (batch, steps, channels) by `weights` (batch, steps), under a triangular window."""
-    steps = values.shape[1]
+    window = reach + 1.0 - torch.arange(-reach, reach + 1, dtype=values.dtype, device=values.device).abs()
 
     def windowed_sum(sequence: Tensor) -> Tensor:
-        padded = pad(sequence, (0, 0, reach, reach))
-        total = torch.zeros_like(sequence)
-        for offset in range(-reach, reach + 1):
-            total.add_(padded.narrow(1, reach + offset, steps), alpha=reach + 1 - abs(offset))
-        return total
+        return pad(sequence, (0, 0, reach, reach)).unfold(1, len(window), 1) @ window
 
-    weights = weights[..., None].to(values.dtype)
-    return windowed_sum(values * weights) / windowed_sum(weights).clamp(min=1)
+    return windowed_sum(values * weights[..., None]) / windowed_sum(weights[..., None]).clamp(min=1)
 
 
 def resample(wave: Tensor, sample_rate: int, new_rate: int) -> Tensor:
