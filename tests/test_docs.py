@@ -3,6 +3,7 @@
 import re
 import shutil
 from contextlib import ExitStack
+from importlib import import_module
 from pathlib import Path
 
 import nbclient
@@ -38,6 +39,15 @@ def test_notebooks_run_and_are_stored_with_small_outputs(path, voice):
     notebook = nbformat.read(path, 4)
     assert notebook.cells[-1].outputs and path.stat().st_size < LARGEST_NOTEBOOK
     nbclient.NotebookClient(notebook, timeout=300).execute()
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
+def test_notebooks_import_only_public_names(path):
+    code = "\n".join(cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code")
+    assert "import torchtts." not in code
+    for module, names in re.findall(r"^from (torchtts\S*) import (.+)", code, re.MULTILINE):
+        assert module in ("torchtts", "torchtts.nn", "torchtts.functional")
+        assert set(names.split(", ")) <= set(import_module(module).__all__)
 
 
 @every_page
