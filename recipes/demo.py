@@ -21,8 +21,8 @@ from torchtts.building.corpus_audio import CorpusAudio
 from torchtts.building.sources import open_corpus
 from torchtts.corpus.layouts import Corpus, Recording, read_corpus
 from torchtts.io.audio import write_audio
+from torchtts.voice.compact import write_packed
 from torchtts.voice.folder import VoiceFolder
-from torchtts.voice.writing import write_manifest
 
 RATE = 16_000
 VOICE = EMBEDDED / "voice"
@@ -63,15 +63,7 @@ def main() -> None:
             shutil.copyfile(VOICE / opus.name, opus)
         corpus = replace(corpus, about=recipe.about)
         build(corpus, built, recipe.takes.holdout, sample_rate=RATE, fresh=True, settings=recipe.build)
-        manifest = VoiceFolder(built).manifest
-        assert manifest.samples == soundfile.info(opus).frames, "The labels would not fit the Opus audio."
-        del manifest.files[manifest.audio]
-        VOICE.mkdir(exist_ok=True)
-        for source in (opus, *(built / name for name in manifest.files)):
-            shutil.copyfile(source, VOICE / source.name)
-        write_manifest(
-            VOICE, replace(manifest, audio=opus.name, files=manifest.files | {opus.name: opus.stat().st_size})
-        )
+        write_packed(VoiceFolder(built), opus, VOICE)
 
 
 if __name__ == "__main__":

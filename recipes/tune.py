@@ -1,6 +1,5 @@
 """Search a voice's cost weights, N and formant emphasis (Toshiba 4.1), judged by Whisper on generated sentences."""
 
-from dataclasses import replace
 from operator import attrgetter
 from typing import Protocol
 
@@ -11,7 +10,7 @@ from torchtts.evaluation.recognition import RATE, Recogniser
 from torchtts.evaluation.sentences import unpredictable_sentences
 from torchtts.synthesis.methods import METHODS
 from torchtts.voice.voice import Voice
-from torchtts.voice.writing import write_manifest
+from torchtts.voice.writing import edit_manifest
 
 # Each setting, and the factors on its default that are tried.
 SEARCHED = {
@@ -51,6 +50,6 @@ def tune(voice: Voice, sentences: int, judge: Judge | None = None) -> dict[str, 
             gains = [old - new for old, new in zip(least, found, strict=True)]
             if sum(gains) > 1.5 * sum(gain**2 for gain in gains) ** 0.5:
                 best, least = trial, found
-    write_manifest(voice.folder.path, replace(voice.folder.manifest, tuning=best))
+    edit_manifest(voice.folder, tuning=best)
     tell(f"Kept {best or 'the defaults'}.")
     return best

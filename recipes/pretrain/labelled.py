@@ -10,7 +10,7 @@ from torchtts.features.frames import RATE
 from torchtts.training.schedule import Schedule
 
 _UNTRAINED = Schedule(epochs=0, least_steps=1, most_steps=1, learning_rate=1e-6)
-_LABELS_ONLY = BuildSettings(marker=_UNTRAINED, hme=_UNTRAINED, contour=_UNTRAINED, mend_below_minutes=0)
+_LABELS_ONLY = BuildSettings(marker=_UNTRAINED, hme=_UNTRAINED, contour=_UNTRAINED)
 
 
 def label(folder: Path, voice: Path, *, share: float = 1.0, clean: bool = False) -> None:

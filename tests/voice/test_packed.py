@@ -4,6 +4,7 @@ import pytest
 import soundfile
 import torch
 
+import torchtts
 from torchtts.voice.compact import write_opus, write_packed
 from torchtts.voice.folder import VoiceFolder
 from torchtts.voice.loading import measure_units
@@ -50,3 +51,13 @@ def test_a_recording_is_decoded_once_unless_its_copy_is_damaged(packed, tmp_path
     decode = PackedAudio._decode
     monkeypatch.setattr(PackedAudio, "_decode", lambda self, take: decoded.append(take.id) or decode(self, take))
     assert torch.equal(VoiceFolder(packed).audio, first) and decoded == ["a04"]
+
+
+@pytest.mark.parametrize("method", ["hybrid", "fusion", "hme", "cluster", "variable"])
+def test_a_first_word_unpacks_little_and_sounds_as_it_will_later(packed, tmp_path, method):
+    voice = torchtts.Voice.load(packed)
+    assert not list(tmp_path.rglob("*.pcm"))
+    first = voice.synthesize("Ah.", method=method).audio
+    assert 0 < len(list(tmp_path.rglob("*.pcm"))) < len(voice.folder.takes)
+    assert voice.models.inventory.audio.any()
+    assert torch.equal(voice.synthesize("Ah.", method=method).audio, first)

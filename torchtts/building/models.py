@@ -1,6 +1,6 @@
 """Train what speaks, from labelled takes. Lightning is imported only if a network has to be trained."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 
@@ -19,11 +19,11 @@ from torchtts.data.language import Language
 from torchtts.data.take import Take
 from torchtts.data.utterance import Sentence
 from torchtts.features.measures import Measures
+from torchtts.features.timbre import Timbre, phone_envelopes
 from torchtts.nn.weights import named
 from torchtts.prosody.acoustic_model import AcousticModel
 from torchtts.synthesis.methods import extra_models
 from torchtts.training.run import Run
-from torchtts.training.splicing import Splicer
 from torchtts.voice.loading import load_phrasing
 from torchtts.voice.manifest import Manifest
 
@@ -80,8 +80,8 @@ def train_models(data: TrainingSet, settings: BuildSettings, device: torch.devic
     contour = work.network("contour", contour_settings, data.keys, device, partial(_train_contour, data, settings))
     tensors = phrasing.tensors | hme.tensors | contour.tensors
 
-    begin_step(steps.MENDING)
-    tensors |= _small_voice_models(data, hme, contour, settings, device, work)
+    begin_step(steps.TIMBRE)
+    tensors |= _clarifier_and_timbre(data, settings)
 
     begin_step(steps.OTHER_METHODS)
     examples = PhoneExamples(data.takes, data.measures, data.language)
@@ -126,20 +126,11 @@ def _train_contour(data: TrainingSet, settings: BuildSettings, run: Run) -> Resu
     return named(train_contour(start, batches, settings.contour, run), "contour.")
 
 
-def _small_voice_models(
-    data: TrainingSet, hme: Trained, contour: Trained, settings: BuildSettings, device: torch.device, work: Workspace
-) -> dict[str, Tensor]:
-    """What only a voice with few recordings needs."""
-    if data.keys.total_seconds >= 60 * settings.mend_below_minutes:
-        return {}
-    mender_settings = (hme.key, contour.key, asdict(settings.mender))
-    train = partial(_train_mender, data, hme.tensors | contour.tensors, settings)
-    return work.network("mender", mender_settings, data.keys, device, train).tensors
-
-
-def _train_mender(data: TrainingSet, targets: Mapping[str, Tensor], settings: BuildSettings, run: Run) -> Result:
-    from torchtts.training.mender import train_mender
-
-    splicer = Splicer(data.manifest, data.takes, data.measures, data.audio, targets)
-    start = Pretrained(settings.pretrained).mender(data.language.phone_set)
-    return named(train_mender(start, splicer, settings.mender, run), "mender.")
+def _clarifier_and_timbre(data: TrainingSet, settings: BuildSettings) -> dict[str, Tensor]:
+    """The shipped network stays as it is, so that it cannot learn the speaker's slurring. Only the timbre is fitted."""
+    manifest = data.manifest
+    phone_set = data.language.phone_set
+    clarifier = Pretrained(settings.pretrained).clarifier(phone_set)
+    means, counts = phone_envelopes(data.takes, data.audio, manifest.sample_rate, manifest.median_f0, phone_set)
+    timbre = Timbre.fit(means, counts, clarifier.reference, phone_set)
+    return named(clarifier, "clarifier.") | timbre.tensors("timbre.")

@@ -21,8 +21,8 @@ from torchtts.errors import Error
 from torchtts.features.frames import DIMENSIONS
 from torchtts.features.questions import trait_table
 from torchtts.nn.aligner import Aligner
+from torchtts.nn.clarifier import Clarifier
 from torchtts.nn.log_linear import LogLinear
-from torchtts.nn.mender import Mender
 from torchtts.nn.phone_classifier import PhoneClassifier
 from torchtts.nn.pitch_marker import PitchMarker
 from torchtts.nn.weights import restore
@@ -45,7 +45,7 @@ class Pretrained:
         return digest([file_digest(path) for path in sorted(self.folder.glob("*.safetensors"))])
 
     def classifier(self, phone_set: PhoneSet) -> PhoneClassifier:
-        tensors = self._read("aligner")
+        tensors = self.read("aligner")
         for name in ("classifier.outlet.weight", "classifier.outlet.bias", "classifier.log_prior"):
             tensors[name] = for_phones(tensors[name].unflatten(0, (-1, STATES)), phone_set).flatten(0, 1)
         width = len(tensors["classifier.inlet.bias"])
@@ -59,28 +59,31 @@ class Pretrained:
     def gaussians(self, phone_set: PhoneSet) -> Aligner:
         """Rougher than the `classifier`, but they can be estimated again from what they find."""
         states = (_nearest(phone_set)[:, None] * STATES + torch.arange(STATES)).flatten()
-        tensors = self._read("aligner")
+        tensors = self.read("aligner")
         return load_aligner({name: value[:, states] for name, value in tensors.items() if name.startswith("aligner.")})
 
     def marker(self) -> PitchMarker:
-        return restore(PitchMarker, self._read("pitch_marker"))
+        return restore(PitchMarker, self.read("pitch_marker"))
 
     def phrasing(self, name: str) -> LogLinear:
-        return LogLinear.unpacked(self._read("prosody"), f"phrasing.{name}.")
+        return LogLinear.unpacked(self.read("prosody"), f"phrasing.{name}.")
 
     def acoustic(self, language: Language) -> AcousticModel:
-        tensors = _for_language(self._read("prosody"), "acoustic.", language)
+        tensors = _for_language(self.read("prosody"), "acoustic.", language)
         return AcousticModel.stored(tensors, column_sizes(language))
 
     def contour(self, language: Language) -> ContourModel:
-        tensors = _for_language(self._read("prosody"), "contour.", language)
+        tensors = _for_language(self.read("prosody"), "contour.", language)
         return ContourModel.stored(tensors, column_sizes(language))
 
-    def mender(self, phone_set: PhoneSet) -> Mender:
-        tensors = self._read("mender")
-        return Mender.stored(tensors | {"mender.phones": for_phones(tensors["mender.phones"], phone_set)})
+    def clarifier(self, phone_set: PhoneSet) -> Clarifier:
+        # A folder that the recipe of an earlier release made has none.
+        tensors = (self if (self.folder / "clarifier.safetensors").exists() else Pretrained()).read("clarifier")
+        for name in ("clarifier.phones", "clarifier.reference"):
+            tensors[name] = for_phones(tensors[name], phone_set)
+        return Clarifier.stored(tensors)
 
-    def _read(self, name: str) -> dict[str, Tensor]:
+    def read(self, name: str) -> dict[str, Tensor]:
         path = self.folder / f"{name}.safetensors"
         try:
             tensors = load_file(path)

@@ -6,10 +6,11 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from torchtts._support.paths import PRETRAINED
-from torchtts.errors import Error
+from torchtts.errors import Error, warn
 from torchtts.training.schedule import Schedule
 
 Settings = TypeVar("Settings")
+_RETIRED = ("mender", "mend_below_minutes")  # Recipes for an earlier release may still set them.
 # The TOML types in which each type of setting may be written.
 _WRITTEN_AS: dict[type, tuple[type, ...]] = {
     bool: (bool,),
@@ -52,14 +53,12 @@ class BuildSettings:
     Attributes:
         clean: whether steady noise and late echo are reduced, where the recordings have them.
         flat_start: whether the aligner and the pitch marker learn from the recordings alone, as in the papers.
-        mend_below_minutes: a voice with more recordings gets no mender, which would gain little and slow it down.
         pretrained: the folder of the models to start from.
         weights: settings of the default method, by the paths that `Method.tuned` takes.
     """
 
     clean: bool = True
     flat_start: bool = False
-    mend_below_minutes: float = 25.0
     pretrained: Path = PRETRAINED
     sizes: Sizes = Sizes()
     marker: Schedule = Schedule(epochs=1.0, least_steps=20, most_steps=300, learning_rate=2e-3, validate_every=100)
@@ -73,7 +72,6 @@ class BuildSettings:
         validate_every=50,
         patience=16,
     )
-    mender: Schedule = Schedule(8.0, 10, 120, 1e-3)
     weights: Mapping[str, float] = field(default_factory=dict)
 
 
@@ -81,6 +79,9 @@ def updated(settings: Settings, values: Mapping[str, Any], where: str) -> Settin
     """A copy of nested settings with the `values` of a TOML table."""
     changes = {}
     for name, value in values.items():
+        if name in _RETIRED:
+            warn(f'{where}: "{name}" has no effect, as a build no longer trains a mender.')
+            continue
         if name not in vars(settings):
             raise Error(f'{where}: there is no setting "{name}". There are {", ".join(vars(settings))}.')
         old = getattr(settings, name)

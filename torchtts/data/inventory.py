@@ -1,6 +1,7 @@
 """The units that a voice speaks with."""
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import torch
 from torch import Tensor
@@ -16,6 +17,14 @@ EXCLAIMED = 1
 SAID_ALONE = 2  # As a reply of a word or two.
 
 
+class PackedSamples(Protocol):
+    """Audio on the CPU that is decoded as it is needed."""
+
+    def whole(self) -> Tensor: ...
+
+    def around(self, places: Tensor) -> Tensor: ...
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Inventory:
     """Half-phones in the order in which they were spoken, so unit u + 1 naturally follows unit u.
@@ -25,7 +34,7 @@ class Inventory:
     Attributes:
         sample_rate, median_f0: in Hz.
         mean, scale: (`ACOUSTICS`,) what standardised the acoustics.
-        audio: (samples,) 16-bit.
+        samples: the `audio`, which may still be packed.
         epochs: (epochs + 1,) samples.
         voiced: (epochs + 1,) whether the stretch that starts at each is a glottal cycle.
         edges: (epochs + 1, 24) the sound at each, for joins. F0 is in log Hz above the speaker's usual.
@@ -43,7 +52,7 @@ class Inventory:
     median_f0: float
     mean: Tensor
     scale: Tensor
-    audio: Tensor
+    samples: Tensor | PackedSamples
     epochs: Tensor
     voiced: Tensor
     edges: Tensor
@@ -63,7 +72,16 @@ class Inventory:
 
     @property
     def device(self) -> torch.device:
-        return self.audio.device
+        return self.epochs.device
+
+    @property
+    def audio(self) -> Tensor:
+        """(samples,) 16-bit."""
+        return self.samples if isinstance(self.samples, Tensor) else self.samples.whole()
+
+    def audio_around(self, marks: Tensor) -> Tensor:
+        """The `audio`, for cutting grains at these samples (...,). Recordings that hold none of them may be silent."""
+        return self.samples if isinstance(self.samples, Tensor) else self.samples.around(marks)
 
     def unstandardised(self, acoustics: Tensor, column: int | slice) -> Tensor:
         """A `column` of `acoustics` (..., columns) in its own unit."""

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-_MADE = 3.0  # dB of mending.
-
 
 @dataclass(frozen=True, slots=True)
 class Span:
@@ -38,10 +36,12 @@ class Unit(Span):
     """Half a phone. The first of `sources` is the optimum; any others were fused with it.
 
     `mended` is how far a model changed its spectrum, in dB. It is 0 for a unit that was only cut from its sources.
+    `made` says that the voice has no fitting recording of this phone, so it was made from the sound of another.
     """
 
     sources: tuple[Source, ...]
     mended: float = 0.0
+    made: bool = False
 
 
 def joins(units: Sequence[Unit]) -> list[float]:

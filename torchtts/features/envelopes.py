@@ -8,13 +8,18 @@ import torch
 from torch import Tensor
 
 from torchtts.features.frames import RATE
-from torchtts.functional.spectra import add_frames, cut_frames, power
+from torchtts.functional.equaliser import Banded, band_powers, sharpened_changes
+from torchtts.functional.spectra import add_frames, cut_frames
 
 VERSION = "envelope-40-1"
 BANDS = 40
 HOP = 0.01  # Seconds.
 OVERLAP = 3  # Hops in a window, which then holds three periods of a low voice.
-_LOWEST, _HIGHEST = 60.0, 7800.0  # Hz, the centres of the outer bands.
+
+_MEL_CORNER = 700.0  # Hz. The mel scale is log(1 + f / this).
+_LOWEST_MEL = math.log1p(60 / _MEL_CORNER)  # The centre of the first band.
+_HIGHEST_MEL = math.log1p(7800 / _MEL_CORNER)
+_MEL_STEP = (_HIGHEST_MEL - _LOWEST_MEL) / (BANDS - 1)
 _HARMONIC_REACH = 1.1  # Median F0s. A band this wide on each side shows no single harmonic.
 _BROAD_TERMS = 3  # Cosines across the bands.
 _FLOOR = 2e-8  # Power, about 55 dB below the strongest bands of vowels. Differences under it are not heard.
@@ -35,24 +40,32 @@ class EnvelopeAnalysis:
 
     hop: int
     window: Tensor
-    pooling: Tensor
-    spreading: Tensor
+    pooling: Banded
+    spreading: Banded
     formants: Tensor
 
     def spectra(self, wave: Tensor, centres: Tensor) -> Tensor:
         """Complex (..., bins) around the samples `centres` (...,) of `wave` (samples,)."""
-        return torch.fft.rfft(cut_frames(wave, centres - len(self.window) // 2, self.window))
+        spectra: Tensor = torch.fft.rfft(cut_frames(wave, centres - len(self.window) // 2, self.window))
+        return spectra
 
     def envelopes(self, spectra: Tensor) -> Tensor:
         """(..., bins) to log power (..., `BANDS`)."""
-        return (power(spectra) @ self.pooling + _FLOOR).log()
+        return (band_powers(spectra, self.pooling) + _FLOOR).log()
 
-    def filtered(self, wave: Tensor, centres: Tensor, spectra: Tensor, change: Tensor) -> Tensor:
-        """`wave` with `change` (..., `BANDS`) in log power to its `spectra`, whose `centres` are a hop apart."""
-        extra_gain = (0.5 * change).exp().sub(1) @ self.spreading
-        grains = torch.fft.irfft(spectra * extra_gain, len(self.window))
-        result, window = wave.clone(), self.window * (self.hop / self.window.square().sum())
-        add_frames(result, centres - len(window) // 2, window, grains)
+    def of_wave(self, wave: Tensor, hop: int) -> Tensor:
+        """The envelopes (frames, `BANDS`) of `wave` (samples,), every `hop` samples."""
+        return self.envelopes(self.spectra(wave, torch.arange(0, len(wave), hop, device=wave.device)))
+
+    def changes(self, spectra: Tensor, own: Tensor, wanted: Tensor, sharpening: Tensor) -> Tensor:
+        """What takes `spectra` from their `own` envelopes to the `wanted` ones, with `sharpening` (...,)."""
+        return sharpened_changes(spectra, own.exp(), wanted.exp(), sharpening, self.pooling, self.spreading, _FLOOR)
+
+    def added(self, wave: Tensor, centres: Tensor, changes: Tensor) -> Tensor:
+        """`wave` with `changes` (..., bins) to its spectra, whose `centres` are a hop apart."""
+        window = self.window * (self.hop / self.window.square().sum())
+        result = wave.clone()
+        add_frames(result, centres - len(window) // 2, window, torch.fft.irfft(changes, len(window)))
         return result
 
 
@@ -61,15 +74,43 @@ def envelope_analysis(sample_rate: int, median_f0: float, device: torch.device) 
     hop = round(HOP * sample_rate)
     with torch.device("cpu"), torch.inference_mode(False):
         window = torch.hann_window(OVERLAP * hop)
-        hertz = torch.fft.rfftfreq(len(window), 1 / sample_rate)[:, None]
-        mels = torch.linspace(math.log1p(_LOWEST / 700), math.log1p(_HIGHEST / 700), BANDS)
-        centres = (700 * mels.expm1()).clamp(max=sample_rate / 2)
-        reach = ((centres + 700) * (mels[1] - mels[0])).clamp(min=_HARMONIC_REACH * median_f0)
-        pooling = (1 - (hertz - centres).abs() / reach).clamp(min=0)
+        hertz = torch.fft.rfftfreq(len(window), 1 / sample_rate)
+        centres = band_centres().clamp(max=sample_rate / 2)
+        reach = ((centres + _MEL_CORNER) * _MEL_STEP).clamp(min=_HARMONIC_REACH * median_f0)
+        pooling = (1 - (hertz[:, None] - centres).abs() / reach).clamp(min=0)
         # The same sound gives the same power at any rate.
         pooling /= pooling.sum(0) * window.square().sum() * (sample_rate / RATE)
-        place = (((hertz / 700).log1p() - mels[0]) / (mels[1] - mels[0])).clamp(0, BANDS - 1)
-        spreading = (1 - (place - torch.arange(BANDS)).abs()).clamp(min=0).T.contiguous()
-        broad = (math.pi * (torch.arange(BANDS) + 0.5) * torch.arange(_BROAD_TERMS)[:, None] / BANDS).cos()
-        formants = torch.eye(BANDS) - broad.T @ (broad / broad.square().sum(1, keepdim=True))
-        return EnvelopeAnalysis(hop, *(table.to(device) for table in (window, pooling, spreading, formants)))
+        return EnvelopeAnalysis(
+            hop,
+            window.to(device),
+            pooling=Banded.of(pooling, device),
+            spreading=Banded.of(interpolation(band_places(hertz)), device),
+            formants=formant_projection().to(device),
+        )
+
+
+def level_change(envelopes: Tensor, change: Tensor) -> Tensor:
+    """(..., 1) what a `change` (..., bands) does to the log power of all bands together."""
+    return ((envelopes + change).exp().sum(-1, keepdim=True) / envelopes.exp().sum(-1, keepdim=True)).log()
+
+
+def band_centres() -> Tensor:
+    """(`BANDS`,) in Hz."""
+    return _MEL_CORNER * torch.linspace(_LOWEST_MEL, _HIGHEST_MEL, BANDS).expm1()
+
+
+def band_places(hertz: Tensor) -> Tensor:
+    """Where each frequency lies among the bands, from 0 to `BANDS` - 1."""
+    return (((hertz / _MEL_CORNER).log1p() - _LOWEST_MEL) / _MEL_STEP).clamp(0, BANDS - 1)
+
+
+def interpolation(places: Tensor) -> Tensor:
+    """(..., `BANDS`, count) takes the values of the bands to those at `places` (..., count) between them."""
+    bands = torch.arange(BANDS, device=places.device)
+    return (1 - (places[..., None, :] - bands[:, None]).abs()).clamp(min=0)
+
+
+def formant_projection() -> Tensor:
+    """(`BANDS`, `BANDS`) see `EnvelopeAnalysis.formants`."""
+    broad = (math.pi * (torch.arange(BANDS) + 0.5) * torch.arange(_BROAD_TERMS)[:, None] / BANDS).cos()
+    return torch.eye(BANDS) - broad.T @ (broad / broad.square().sum(1, keepdim=True))

@@ -1,4 +1,6 @@
-"""Describe joined units for the `Mender`."""
+"""Describe joined units for the networks that filter them."""
+
+import math
 
 import torch
 from torch import Tensor
@@ -9,9 +11,10 @@ from torchtts.data.waveform import Waveform
 from torchtts.features.envelopes import OVERLAP, SILENCE
 from torchtts.features.questions import neighbour
 from torchtts.functional import ragged
-from torchtts.nn.mender import Splices
+from torchtts.nn.splices import Splices
 
 TRAITS = 12
+_DECIBELS = 10 / math.log(10)  # In one unit of log power.
 _JOIN_REACH = 0.02  # Seconds over which a join's cue fades.
 _USUAL_HALF = 0.04  # Seconds.
 
@@ -82,3 +85,11 @@ def _traits(context: Context) -> Tensor:
         context["phrase_before"] == 0,
     ]
     return torch.stack(flags, -1).float()
+
+
+def decibels_changed(change: Tensor, counts: Tensor, splices: Splices) -> Tensor:
+    """(batch, half-phones) the root mean square of `change` (batch, frames, bands) over the frames that `counts`."""
+    zeros = change.new_zeros(splices.phones.shape[:2])
+    squares = zeros.scatter_add(1, splices.half, change.square().mean(-1))
+    frames = zeros.scatter_add(1, splices.half, counts.to(zeros))
+    return _DECIBELS * (squares / frames.clamp(min=1)).sqrt()

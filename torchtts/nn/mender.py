@@ -1,42 +1,18 @@
-"""A network that tells how joined units differ from natural speech."""
+"""The network that small voices of format 2 hold, which tells how joined units differ from natural speech."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
 
 import torch
 from torch import Tensor, nn
 
 from torchtts.functional import ragged
 from torchtts.nn.convolutions import ResidualConvolutions
+from torchtts.nn.splices import FRAME_CUES, JOIN_CUES, PHONE_ROLES, Splices
 from torchtts.nn.weights import restore
 
-_FRAME_DILATIONS, _HALF_PHONE_DILATIONS = (1, 2, 4), (1, 2)
+_FRAME_DILATIONS = (1, 2, 4)
+_HALF_PHONE_DILATIONS = (1, 2)
 _TYPICAL_SPREAD = 3.0  # Of a band's log power.
-PHONE_ROLES = 6  # A phone as the first half, the second, the one before and after, and before and after in the source.
-JOIN_CUES, FRAME_CUES = 3, 4
-
-
-class Splices(NamedTuple):
-    """A padded batch of joined units, as the `Mender` sees it.
-
-    Attributes:
-        envelopes: (batch, frames, bands) log power.
-        frame_cues: (batch, frames, `FRAME_CUES`) where each lies in its half-phone, and how near to a join.
-        half: (batch, frames) each frame's half-phone.
-        phones: (batch, half-phones, 5) its phone, its neighbours, and the neighbours that its unit had when recorded.
-        traits: (batch, half-phones, traits) from 0 to 1: stress, place in the syllable, word and phrase.
-        join_cues: (batch, half-phones, `JOIN_CUES`) whether a join comes before and after it, and its length.
-        frames, halves: (batch,) how many count.
-    """
-
-    envelopes: Tensor
-    frame_cues: Tensor
-    half: Tensor
-    phones: Tensor
-    traits: Tensor
-    join_cues: Tensor
-    frames: Tensor
-    halves: Tensor
 
 
 class Mender(nn.Module):
@@ -76,9 +52,7 @@ class Mender(nn.Module):
     def _describe_halves(self, splices: Splices) -> Tensor:
         """(batch, width, half-phones)."""
         batch, count, _ = splices.phones.shape
-        roles = torch.arange(1, PHONE_ROLES, device=splices.phones.device).repeat(count, 1)
-        roles[::2, 0] = 0
-        rows = (splices.phones * PHONE_ROLES + roles).flatten(0, 1)
+        rows = splices.phone_rows.flatten(0, 1)
         state = nn.functional.embedding_bag(rows, self.phones.flatten(0, 1), mode="sum").view(batch, count, -1)
         state = state + self.from_halves(torch.cat([splices.traits, splices.join_cues], -1))
         return self.over_halves(state.mT, ragged.length_mask(splices.halves, count)[:, None])

@@ -15,7 +15,7 @@ _SECONDS = {
     steps.MARKING: (8.0, 1.0),
     steps.MEASURING: (0.5, 0.5),
     steps.PROSODY: (8.0, 2.0),
-    steps.MENDING: (8.0, 1.0),
+    steps.TIMBRE: (0.5, 0.0),
     steps.OTHER_METHODS: (2.0, 2.0),
     steps.WRITING: (2.0, 0.5),
 }

@@ -21,7 +21,8 @@ from torchtts.synthesis.method import Method
 from torchtts.synthesis.speech import Piece, Trace
 
 # For the tensor operations of a bucket. A CPU is fastest while that stays near its cache; a GPU wants far more.
-_BYTES_ON_A_CPU, _BYTES_ON_A_GPU = 200_000_000, 3_000_000_000
+_BYTES_ON_A_CPU = 200_000_000
+_BYTES_ON_A_GPU = 3_000_000_000
 _BYTES_A_PHONE = 100_000  # Unless a stage has a `bytes_a_phone` that says more.
 
 
@@ -84,7 +85,10 @@ class BucketRunner:
 
     def _traces(self, waveform: Waveform) -> tuple[list[Trace], list[int]]:
         """Each sentence's trace, and its samples."""
-        inventory, selection, targets = self.inventory, waveform.selection, waveform.selection.targets
+        inventory = self.inventory
+        selection = waveform.selection
+        targets = selection.targets
+        is_other_phone = ragged.rows(inventory.phone, selection.units[..., :1]) != targets.phone[..., None]
         epochs = torch.stack([ragged.rows(side, selection.units) for side in (inventory.first, inventory.last)], -1)
         epochs[:, :, :1] = torch.stack([selection.first, selection.last], -1)[:, :, None]
         padded = Trace(
@@ -95,10 +99,13 @@ class BucketRunner:
             spans=ragged.rows(inventory.epochs, epochs),
             weights=waveform.weights / waveform.weights.sum(-1, keepdim=True),
             mended=torch.zeros_like(targets.duration) if waveform.mended is None else waveform.mended,
+            made=is_other_phone.any(-1),
         )
         phones, samples, *parts = to_host([targets.context.lengths, waveform.lengths.sum(1), *padded])
-        within, counts = ragged.length_mask(2 * phones, parts[0].shape[1]), (2 * phones).tolist()
-        return list(map(Trace, *(part[within].split(counts) for part in parts))), samples.tolist()
+        within = ragged.length_mask(2 * phones, parts[0].shape[1])
+        counts = (2 * phones).tolist()
+        by_sentence = [part[within].split(counts) for part in parts]
+        return [Trace(*own) for own in zip(*by_sentence, strict=True)], samples.tolist()
 
 
 def _is_out_of_memory(error: Exception) -> bool:

@@ -20,12 +20,14 @@ class Method:
 
     Attributes:
         plays_recordings: whether a sentence that the speaker recorded whole is played as it is, without the stages.
+        makes_missing_phones: whether the stages are given phones that were never recorded, and not stand-ins for them.
     """
 
     targets: Callable[[Context], Targets]
     select: Callable[[Targets], Selection]
     render: Callable[[Selection], Waveform]
     plays_recordings: bool = False
+    makes_missing_phones: bool = False
 
     def __call__(self, context: Context) -> Waveform:
         return self.render(self.select(self.targets(context)))

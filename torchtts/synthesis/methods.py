@@ -8,47 +8,46 @@ from torchtts.prosody.codebook_targets import CodebookTargets
 from torchtts.prosody.hme_targets import HmeTargets
 from torchtts.prosody.tree_targets import FlatTargets, TrajectoryTargets
 from torchtts.selection.clusters import ClusterSearch
+from torchtts.selection.joins import JoinCost
 from torchtts.selection.search import HalfPhoneSearch
 from torchtts.selection.trajectory import TrajectorySearch
 from torchtts.selection.variable import VariableSearch
+from torchtts.synthesis.earlier_voices import earlier_hybrid
 from torchtts.synthesis.method import Method
 from torchtts.synthesis.models import VoiceModels
+from torchtts.waveform.clarifying import Clarifying
 from torchtts.waveform.concatenation import Concatenation
 from torchtts.waveform.fusing import Fusion
-from torchtts.waveform.mending import Mending
 from torchtts.waveform.shaping import Shaping
 from torchtts.waveform.vocoder import Vocoder
-
-# A small voice seldom has a unit from the right context, so how a unit sounds counts for more than its label.
-_FOR_FEW_UNITS: dict[str, object] = {
-    "select.likelihood": 0.9,
-    "select.short": 16.0,
-    "select.f0": 7.0,
-    "render.drift": 0.35,
-    "render.shaping.spectrum": 0.4,
-    "render.shaping.formants": 0.0,
-}
 
 
 def hybrid(models: VoiceModels) -> Method:
     """The best of all the papers, by measurement."""
-    method = Method(
+    if not models.clarifier:
+        return earlier_hybrid(models)
+    filtering = Clarifying(models.inventory, models.clarifier, models.timbre)
+    return joined_units(models).tuned({"render.mending": filtering, "makes_missing_phones": True})
+
+
+def joined_units(models: VoiceModels) -> Method:
+    """`hybrid` without its filter, which learns from what this gives."""
+    return Method(
         HmeTargets(models.acoustic, models.median_f0, models.contour),
-        HalfPhoneSearch(models.inventory, f0=12.0),
+        HalfPhoneSearch(
+            models.inventory, likelihood=0.7, f0=10.0, short=26.0, defects=1.2, join=JoinCost(spectrum=8.0, f0=50.0)
+        ),
         Concatenation(
             models.inventory,
             drift=0.45,
             duration=0.5,
             tolerance=1.4,
             smoothing=8,
-            fusion=Fusion(share=0.5, poor=21.0, blend=3, emphasis=0.6),
-            shaping=Shaping(models.inventory),
+            fusion=Fusion(share=0.5, poor=24.0, blend=4, emphasis=0.6),
+            shaping=Shaping(models.inventory, spectrum=0.0, level=0.0, formants=0.0),
         ),
         plays_recordings=True,
     )
-    if not models.mender:
-        return method
-    return method.tuned(_FOR_FEW_UNITS | {"render.mending": Mending(models.inventory, models.mender)})
 
 
 def fusion(models: VoiceModels) -> Method:

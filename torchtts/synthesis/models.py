@@ -8,6 +8,8 @@ from torch import Tensor
 from torchtts.data.context import column_sizes
 from torchtts.data.inventory import Inventory
 from torchtts.data.language import Language
+from torchtts.features.timbre import Timbre
+from torchtts.nn.clarifier import Clarifier
 from torchtts.nn.log_linear import LogLinear
 from torchtts.nn.mender import Mender
 from torchtts.nn.trees import Trees
@@ -41,8 +43,19 @@ class VoiceModels:
         return ContourModel.stored(self._tensors, column_sizes(self.language)).to(self.inventory.device)
 
     @cached_property
+    def clarifier(self) -> Clarifier | None:
+        """Voices of formats 1 and 2 have none, and no `timbre`."""
+        if "clarifier.mean" not in self._tensors:
+            return None
+        return Clarifier.stored(self._tensors).to(self.inventory.device)
+
+    @cached_property
+    def timbre(self) -> Timbre:
+        return Timbre.stored(self._named("timbre."))
+
+    @cached_property
     def mender(self) -> Mender | None:
-        """Only a voice from few recordings has one."""
+        """Only a small voice of format 2 has one."""
         return Mender.stored(self._tensors).to(self.inventory.device) if "mender.mean" in self._tensors else None
 
     @cached_property

@@ -43,6 +43,7 @@ def units(piece: Piece, origin: Origin) -> Iterator[Unit]:
     edges = _edges(piece, origin)
     symbols = _written_phones(piece)
     mended = trace.mended.tolist()
+    made = trace.made.tolist()
     rows = zip(trace.takes.tolist(), trace.spans.tolist(), trace.weights.tolist(), strict=True)
     for index, (takes, spans, weights) in enumerate(rows):
         sources = []
@@ -51,7 +52,7 @@ def units(piece: Piece, origin: Origin) -> Iterator[Unit]:
                 sources.append(_source(origin, take, span, weight))
         symbol = symbols[index // 2]
         if sources and symbol != PAUSE:
-            yield Unit(symbol, edges[index], edges[index + 1], tuple(sources), mended[index])
+            yield Unit(symbol, edges[index], edges[index + 1], tuple(sources), mended[index], made[index])
 
 
 def target_f0(piece: Piece, origin: Origin) -> list[tuple[float, float]]:

@@ -51,6 +51,7 @@ class Trace(NamedTuple):
     spans: Tensor  # (..., N, 2) samples of the voice's audio.
     weights: Tensor  # (..., N)
     mended: Tensor  # dB.
+    made: Tensor  # Whether its optimum is another phone.
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from torchtts.errors import Error, warn
 from torchtts.functional import ragged
 from torchtts.io.interchange import check_utterance
 from torchtts.prosody.phrasing import Phrasing
-from torchtts.prosody.substitution import substitute
+from torchtts.prosody.substitution import substitute, warn_of_made_phones
 from torchtts.synthesis.buckets import BucketRunner
 from torchtts.synthesis.options import styled
 from torchtts.synthesis.silences import draft_size, with_short_silences
@@ -165,9 +165,15 @@ class Synthesizer:
         phrased = self.phrasing(worded) if worded else []
         if self.missing:
             for sentence in phrased:
-                substitute(sentence, self.runner.language.phone_set, self.missing)
+                self._deal_with_missing(sentence)
         remaining = iter(phrased)
         return [next(remaining) if sentence.words else sentence for sentence in sentences]
+
+    def _deal_with_missing(self, sentence: Sentence) -> None:
+        if self.runner.method.makes_missing_phones:
+            warn_of_made_phones(sentence, self.missing)
+        else:
+            substitute(sentence, self.runner.language.phone_set, self.missing)
 
     def _own_pieces(self, drafts: Sequence[Draft]) -> list[Piece]:
         sentences = self._own_predictions(drafts)

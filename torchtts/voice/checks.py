@@ -15,7 +15,7 @@ from torchtts.data.utterance import phone_symbols
 from torchtts.nn.trees import Trees
 from torchtts.voice.manifest import Manifest
 
-_NETWORKS = ("acoustic.", "contour.", "mender.")
+_NETWORKS = ("acoustic.", "contour.", "clarifier.", "mender.")
 _ZEROED_BLOCK = 1024  # Weights. Training never leaves so many zeros in a row, but a failing disk does.
 _TIME_SLACK = 0.5  # Seconds by which a label may lie outside its recording.
 _UNIT_TABLES = ("first", "last", "take", "phone", "identities", "acoustics", "order", "keys", "manner")

@@ -9,7 +9,7 @@ import torch
 from torch import Tensor
 
 from torchtts import kernels
-from torchtts.data.inventory import Inventory
+from torchtts.data.inventory import Inventory, PackedSamples
 from torchtts.features.measures import Measures
 from torchtts.io.tensors import write_tensors
 from torchtts.nn.log_linear import LogLinear
@@ -42,7 +42,7 @@ def load_models(folder: VoiceFolder, device: torch.device) -> VoiceModels:
     tables = _cached(folder, TABLES, _derive_tables)
     with folder.reading(f"cache/{TABLES}"):
         check_tables(tables, folder.manifest)
-    audio = folder.audio
+    audio = folder.packed_audio if folder.packed_audio and device.type == "cpu" else folder.audio.to(device)
     with folder.reading("models.safetensors"):
         inventory = _inventory(folder.manifest, audio, weights, tables, device)
     return _StoredModels(folder, inventory, weights | tables)
@@ -52,7 +52,9 @@ def assemble_models(
     manifest: Manifest, audio: Tensor, weights: dict[str, Tensor], tables: Tables, device: torch.device
 ) -> VoiceModels:
     """Of a voice that is not stored."""
-    return VoiceModels(_inventory(manifest, audio, weights, tables, device), manifest.language, weights | tables)
+    return VoiceModels(
+        _inventory(manifest, audio.to(device), weights, tables, device), manifest.language, weights | tables
+    )
 
 
 def load_phrasing(manifest: Manifest, models: Mapping[str, Tensor]) -> Phrasing:
@@ -68,12 +70,16 @@ def measure_units(folder: VoiceFolder) -> list[Measures]:
 
 
 def _inventory(
-    manifest: Manifest, audio: Tensor, weights: Mapping[str, Tensor], tables: Tables, device: torch.device
+    manifest: Manifest,
+    audio: Tensor | PackedSamples,
+    weights: Mapping[str, Tensor],
+    tables: Tables,
+    device: torch.device,
 ) -> Inventory:
     own = {field.name: tables[field.name].to(device) for field in fields(Inventory) if field.name in tables}
     mean = weights["acoustic.mean"].to(device)
     scale = weights["acoustic.scale"].to(device)
-    return Inventory(manifest.sample_rate, manifest.median_f0, mean, scale, audio.to(device), **own)
+    return Inventory(manifest.sample_rate, manifest.median_f0, mean, scale, audio, **own)
 
 
 def _cached(folder: VoiceFolder, name: str, derive: Callable[[VoiceFolder], Tables]) -> Tables:

@@ -88,6 +88,7 @@ class Phrasebook:
             spans=cuts.unfold(0, 2, 1)[:, None],
             weights=torch.ones_like(lengths, dtype=torch.float)[:, None],
             mended=torch.zeros_like(lengths, dtype=torch.float),
+            made=torch.zeros_like(lengths, dtype=torch.bool),
         )
 
 

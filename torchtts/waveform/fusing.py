@@ -81,7 +81,7 @@ class Fusion:
 
         size = window_size(inventory)
         marks, before, after = periods(inventory, partners.epochs[fused])
-        cut = psola.grains(inventory.audio, marks + partners.delays[fused], before, after, size)
+        cut = psola.grains(inventory.audio_around(marks), marks + partners.delays[fused], before, after, size)
         average = _subband_fusion(size, inventory.sample_rate, self.edges, self.emphasis, inventory.device)
         corrections = average(cut, weights[fused]) - cut[:, 0]
         centres = (grains.lengths.cumsum(0) - grains.lengths)[fused]

@@ -74,14 +74,15 @@ def bring_into_phase(grains: Grains) -> Grains:
     if not len(joins):
         return grains
     sides = torch.stack([cycles.epoch[joins] + 1, following[joins]])
-    expected, arriving = psola.grains(inventory.audio, *periods(inventory, sides), window_size(inventory))
+    marks, before, after = periods(inventory, sides)
+    expected, arriving = psola.grains(inventory.audio_around(marks), marks, before, after, window_size(inventory))
     found = psola.best_lags(expected, arriving, inventory.sample_rate // _PHASE_REACH)
     lags = grains.lags.index_put((joins,), found)
     return replace(grains, lengths=(grains.lengths + lags).clamp(min=1), lags=lags)
 
 
 def overlap_add(grains: Grains) -> Joined:
-    audio = grains.plan.inventory.audio
+    audio = grains.plan.inventory.audio_around(grains.marks)
     samples = int(grains.lengths.sum())
     wave = psola.overlap_add_of_size(audio, grains.marks, grains.before, grains.after, grains.lengths, samples)
     return Joined(grains, wave, fused=grains.plan.copy[:0])

@@ -1,4 +1,4 @@
-"""Filter the joined units towards the spectrum that was predicted for them."""
+"""The equaliser of voices in formats 1 and 2: it moves units towards the spectrum that was predicted for them."""
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -41,16 +41,19 @@ class Shaping:
     formants: float = 0.2
 
     def __call__(self, waveform: Waveform) -> Waveform:
-        inventory, targets = self.inventory, waveform.selection.targets
+        if not (self.spectrum or self.level or self.formants):
+            return waveform
+        inventory = self.inventory
         hop = fft_size(round(_HOP * inventory.sample_rate))
-        centres, before, share = _frames(targets, waveform.lengths, hop)
+        centres, before, share = _frames(waveform.selection.targets, waveform.lengths, hop)
         if not len(centres):
             return waveform
         points = self._changes(waveform).flatten(0, 1)
         change = ragged.rows(points, before).lerp_(ragged.rows(points, before + 1), share[:, None])
         window, cosines = _tables(hop, inventory.sample_rate, inventory.device)
         frames = cut_frames(waveform.audio, centres - hop, window)
-        log_gains, log_levels = change[:, 1:] @ cosines[1:], change[:, 0] * cosines[0, 0]
+        log_gains = change[:, 1:] @ cosines[1:]
+        log_levels = change[:, 0] * cosines[0, 0]
         shaped = torch.fft.irfft(apply_gains(torch.fft.rfft(frames), log_gains, log_levels, _MOST_LOG_GAIN))
         audio = waveform.audio.clone()
         add_frames(audio, centres - hop, torch.ones_like(window), shaped.sub_(frames))
@@ -58,20 +61,24 @@ class Shaping:
 
     def _changes(self, waveform: Waveform) -> Tensor:
         """(batch, quarters of phones, `CEPSTRA`) what to add to the mel cepstra."""
-        inventory, selection, targets = self.inventory, waveform.selection, waveform.selection.targets
+        inventory = self.inventory
+        selection = waveform.selection
+        targets = selection.targets
         if targets.mixture is None:
             raise Error('Shaping needs targets with a mixture. Turn it off: method.tuned({"render.shaping": None})')
         weights = waveform.weights / waveform.weights.sum(-1, keepdim=True)
         units = ragged.rows(inventory.acoustics, selection.units)[..., SPECTRA]
-        own, wanted = (
-            standard.reshape(len(units), -1, CEPSTRA) * inventory.scale[:CEPSTRA]
-            for standard in ((units * weights[..., None]).sum(2), targets.mixture.mean[..., SPECTRA])
-        )
+        own = self._by_quarter((units * weights[..., None]).sum(2))
+        wanted = self._by_quarter(targets.mixture.mean[..., SPECTRA])
         change = (wanted - own) * ragged.constant((self.level,) + (self.spectrum,) * (CEPSTRA - 1), own.device)
         phone = halves(targets.phone)
         deepening = self.formants * halves(halves(targets.context.is_sonorant))
         change[..., _FIRST_FORMANT_TERM:] += deepening[..., None] * own[..., _FIRST_FORMANT_TERM:]
         return local_mean(change * (phone > 0)[..., None], torch.ones_like(deepening), 1)
+
+    def _by_quarter(self, standardised: Tensor) -> Tensor:
+        """(batch, half-phones, 2 * `CEPSTRA`) to (batch, quarters of phones, `CEPSTRA`) in their own unit."""
+        return standardised.reshape(len(standardised), -1, CEPSTRA) * self.inventory.scale[:CEPSTRA]
 
 
 @lru_cache(maxsize=16)
@@ -91,11 +98,13 @@ def _frames(targets: Targets, lengths: Tensor, hop: int) -> tuple[Tensor, Tensor
         Their centres (frames,) in the batch's audio, the quarter of a phone whose middle comes before each, and
         how far each lies from there to the next, from 0 to 1.
     """
-    totals, ends = lengths.sum(1), lengths.flatten().cumsum(0)
+    totals = lengths.sum(1)
+    ends = lengths.flatten().cumsum(0)
     sentence, number = ragged.expand((totals // hop - 1).clamp(min=0))
     centres = (totals.cumsum(0) - totals)[sentence] + (number + 1) * hop
     half = torch.searchsorted(ends, centres, right=True)
     speech = (targets.phone.flatten()[half] > 0).nonzero()[:, 0]
-    centres, half = centres[speech], half[speech]
+    centres = centres[speech]
+    half = half[speech]
     quarters = 1.5 - 2 * (ends[half] - centres) / lengths.flatten()[half]
     return centres, 2 * half + quarters.floor().long(), quarters - quarters.floor()
