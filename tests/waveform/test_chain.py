@@ -71,7 +71,9 @@ def test_smoothing_shrinks_the_steps_of_pitch_at_joins(inventory, spliced):
 def test_only_what_lies_beyond_the_tolerance_is_stretched(inventory, recorded, factor, stretch):
     longer = replace(recorded, targets=replace(recorded.targets, duration=factor * recorded.targets.duration))
     found = stretches(inventory, longer, share=0.5, tolerance=1.4)
-    assert found[recorded.targets.phone > 0].tolist() == pytest.approx([stretch] * int((recorded.targets.phone > 0).sum()))
+    assert found[recorded.targets.phone > 0].tolist() == pytest.approx(
+        [stretch] * int((recorded.targets.phone > 0).sum())
+    )
 
 
 def test_repeats_are_spread_evenly(inventory, recorded):

@@ -2,9 +2,11 @@ import pytest
 import torch
 
 import torchtts
+from tests.helpers import embedded_takes
 from torchtts.annotation.alignment import STATES
 from torchtts.building.pretrained import Pretrained
 from torchtts.data.acoustics import FRAME
+from torchtts.data.utterance import phone_symbols
 from torchtts.evaluation.sentences import unpredictable_sentences
 from torchtts.features.frames import RATE, Normaliser, cepstra
 
@@ -57,14 +59,19 @@ def test_with_every_setting_at_rest_it_changes_nothing(small):
 
 def test_it_keeps_the_volume_that_is_asked_for(small):
     def level(volume):
-        return small.synthesize(f'<speak><prosody volume="{volume}">{TEXTS[0]}</prosody></speak>', ssml=True).audio.std()
+        return small.synthesize(
+            f'<speak><prosody volume="{volume}">{TEXTS[0]}</prosody></speak>', ssml=True
+        ).audio.std()
 
     assert float(level("-20dB") / level("+0dB")) == pytest.approx(0.1, rel=0.1)
 
 
-def test_a_sound_that_was_never_recorded_is_made_and_says_so(small):
-    assert not small.folder.manifest.phone_counts["ZH"]
+def test_a_sound_that_was_never_recorded_is_made_and_says_so(corpus, tmp_path):
+    for number, (take, _) in enumerate(embedded_takes()[:12], 1):
+        if "ZH" in phone_symbols(take.sentence):
+            (corpus / f"a{number:02}.wav").unlink()
+    voice = torchtts.build_voice(corpus, tmp_path / "voice", methods=["hybrid"])
     with pytest.warns(torchtts.SpeechWarning, match="no ZH"):
-        speech = small.synthesize("A beige curtain.")
+        speech = voice.synthesize("A beige curtain.")
     made = {unit.text for unit in speech.units if unit.made}
     assert "ZH" in made and "K" not in made

@@ -54,7 +54,9 @@ class BucketRunner:
         return ragged.ungroup(groups, [self._within_memory([sentences[index] for index in group]) for group in groups])
 
     def context(self, sentences: Sequence[Sentence]) -> Context:
-        return encode_context(sentences, self.language, self.inventory.device, make_rises=self.make_rises, expressive=True)
+        return encode_context(
+            sentences, self.language, self.inventory.device, make_rises=self.make_rises, expressive=True
+        )
 
     @torch.inference_mode()
     def speak_bucket(self, sentences: Sequence[Sentence]) -> list[Piece]:
