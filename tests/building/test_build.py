@@ -5,11 +5,15 @@ import subprocess
 import pytest
 import soundfile
 import torch
+from safetensors.torch import load_file
 from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
 
 import torchtts
 from tests.helpers import ROOT, TWO_RANKS, contents, embedded_takes, write_corpus
 from torchtts.building import output as build_output
+from torchtts.building.pretrained import Pretrained
+from torchtts.building.sources import open_corpus, usable
+from torchtts.building.transcribing import Transcription, transcribed
 from torchtts.building.workspace import DataKeys, Workspace
 from torchtts.corpus.edits import Edits
 from torchtts.functional.filters import resample
@@ -237,3 +241,36 @@ def test_two_ranks_train_a_recipe_together(small_corpus, tmp_path):
     subprocess.run([*TWO_RANKS, *recipe, *places], cwd=ROOT, check=True, timeout=400)
     assert 20 < sum(take.samples for take in VoiceFolder(tmp_path / "voice").takes) / 16_000 <= 25
     assert torchtts.Voice.load(tmp_path / "voice").synthesize("Hello.").audio.std() > 0.02
+
+
+def test_cutting_and_transcribing_start_from_the_given_pretrained_models(tmp_path):
+    takes = embedded_takes()[:18]
+    soundfile.write(tmp_path / "one.flac", torch.cat([wave for _, wave in takes]).numpy(), 16_000)
+    book = tmp_path / "book.md"
+    book.write_text(" ".join(take.text for take, _ in takes))
+    pretrained = Pretrained(tmp_path / "elsewhere")
+    untyped = open_corpus(tmp_path, needs_text=False)
+    with pytest.raises(torchtts.Error, match="elsewhere"):
+        transcribed(untyped, Transcription(book=book, pretrained=pretrained), Workspace())
+    book.rename(tmp_path / "one.txt")
+    with pytest.raises(torchtts.Error, match="elsewhere"):
+        usable(open_corpus(tmp_path), Workspace(), pretrained)
+
+
+def test_work_files_are_plain_safetensors_and_a_damaged_one_is_made_again(tmp_path):
+    def stored(value):
+        return Workspace(tmp_path).each("step", ["key"], lambda _: [{"name": value, "times": torch.full((9,), 2.0)}])
+
+    stored("first")
+    path = tmp_path / "step.safetensors"
+    assert stored("second")[0]["name"] == "first" and load_file(path)["key.times"].sum() == 18
+    path.write_bytes(path.read_bytes()[:-4] + bytes(4))
+    assert stored("third")[0]["name"] == "third"
+
+
+def test_a_voice_with_damaged_models_still_gives_its_recordings_and_is_not_up_to_date(small_corpus, earlier):
+    models = earlier / "models.safetensors"
+    models.write_bytes(bytes(models.stat().st_size))
+    assert len(open_corpus(earlier).recordings) == 12
+    rebuilt = torchtts.build_voice(small_corpus, earlier, holdout=6)
+    assert rebuilt.synthesize("Hello there.").audio.std() > 0.02

@@ -30,7 +30,7 @@ class Recordings(Dataset[LabelledRecording]):
         take = self._takes[index]
         edges = take.edges.tolist()
         words = []
-        phones = []
+        phones: list[Span] = []
         first = 0
         for word, symbols in segments(take.sentence):
             stop = first + len(symbols)
