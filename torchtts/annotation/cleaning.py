@@ -16,20 +16,27 @@ from torch.nn.functional import pad
 from torchtts.features.frames import RATE
 from torchtts.functional.filters import fft_size
 
-# A room with less of both is a studio, and is left alone. Both are in dB against the speech.
-LEAST_ECHO, LEAST_NOISE = -13.0, -47.0
+# In dB against the speech. Taking out less than this gains nothing, and makes the voice less like its speaker.
+LEAST_ECHO = -13.0
+LEAST_NOISE = -45.0
 
 _HOPS_A_WINDOW = 4
-_ECHO_WINDOW, _NOISE_WINDOW = 0.064, 0.032  # Seconds.
-_ECHO_DELAY, _ECHO_TAPS = 2, 14  # Frames. The first 30 ms are part of the voice's colour, and stay.
+_ECHO_WINDOW = 0.064  # Seconds.
+_ECHO_DELAY = 2  # Frames. The first 30 ms are part of the voice's colour, and stay.
+_ECHO_TAPS = 14  # Frames.
 _ECHO_ROUNDS = 2
-_ECHO_SECONDS, _LEAST_ECHO_SECONDS = 100, 30  # Of speech that the filter learns from.
+_ECHO_SECONDS = 100  # Of speech that the filter learns from.
+_LEAST_ECHO_SECONDS = 30
 _BINS_AT_ONCE = 32
-_QUIET_SHARE, _QUIET_FRAMES = 0.07, 9  # The quietest stretches of a recording are taken for its noise.
+
+_NOISE_WINDOW = 0.032  # Seconds.
+_QUIET_SHARE = 0.07  # Of a recording's stretches, the quietest, are taken for its noise.
+_QUIET_FRAMES = 9  # In such a stretch.
 _NOISIER_THAN_USUAL = 4.0  # A take's noise counts up to this factor on the corpus's, as it may have no pause.
 _OVERSUBTRACTION = 1.5
 _LEAST_GAIN = 0.15
-_LATE_SHARE, _LATE_DELAY = 0.14, 10  # Of the echo's share that outlasts the prediction, and its frames of delay.
+_LATE_SHARE = 0.14  # Of the echo, which outlasts the prediction.
+_LATE_DELAY = 10  # Frames.
 
 
 @dataclass(frozen=True)
@@ -58,14 +65,26 @@ class Room:
         return cls(sample_rate, torch.view_as_real(predictor), noise, _decibels(echo), _decibels(noise.sum() / loud))
 
     @property
+    def echoes(self) -> bool:
+        return self.echo_db > LEAST_ECHO
+
+    @property
     def needs_cleaning(self) -> bool:
-        return self.echo_db > LEAST_ECHO or self.noise_db > LEAST_NOISE
+        return self.echoes or self.noise_db > LEAST_NOISE
 
     def cleaned(self, wave: Tensor) -> Tensor:
         """(samples,) of the same length and timing."""
+        if not self.echoes:
+            return self._without_noise(wave, late_share=0.0)
+        return self._without_noise(self._without_echo(wave), _LATE_SHARE * 10 ** (self.echo_db / 10))
+
+    def _without_echo(self, wave: Tensor) -> Tensor:
         spectra = _spectra(wave, self.sample_rate, _ECHO_WINDOW)
         echo = (_past(spectra) @ torch.view_as_complex(self.predictor)[..., None])[..., 0]
-        wave, late_share = _wave(spectra - echo, len(wave)), _LATE_SHARE * 10 ** (self.echo_db / 10)
+        return _wave(spectra - echo, len(wave))
+
+    def _without_noise(self, wave: Tensor, late_share: float) -> Tensor:
+        """A `late_share` of the power that came a little earlier counts as noise too."""
         spectra = _spectra(wave, self.sample_rate, _NOISE_WINDOW)
         power = _power(spectra)
         noise = torch.minimum(_noise_in(power), _NOISIER_THAN_USUAL * self.noise)[:, None]
@@ -91,7 +110,8 @@ def _learn_echo(waves: Sequence[Tensor], sample_rate: int) -> tuple[Tensor, Tens
 
 def _predict_echo(spectra: Tensor) -> tuple[Tensor, Tensor]:
     """For (bins, frames): least squares, in which a frame counts less the louder its direct sound is."""
-    past, direct = _past(spectra).contiguous(), spectra
+    past = _past(spectra).contiguous()
+    direct = spectra
     for _ in range(_ECHO_ROUNDS):
         power = _power(direct)
         power = power + 1e-3 * power.mean(1, keepdim=True)
