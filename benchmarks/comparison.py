@@ -1,6 +1,6 @@
-"""Write docs/comparison.md: python -m benchmarks.comparison DATA
+"""Write docs/comparison.md: python -m benchmarks.comparison SLT
 
-The voices are built from DATA's slt recordings into --voices, unless they are there and up to date.
+The voices are built from SLT, the recordings of that speaker, into --voices, unless they are there and up to date.
 """
 
 import argparse
@@ -10,12 +10,13 @@ from pathlib import Path
 
 import torch
 
+from benchmarks import judges
 from benchmarks.common import run, sentences, table
 from benchmarks.speed import PIPER
+from benchmarks.systems import System, fresh_sentences
 from benchmarks.timed_speaker import piper_speaker
-from benchmarks.yardstick import System, Yardstick
 from torchtts import Voice
-from torchtts._support.threads import in_threads
+from torchtts.evaluation.held_out import evaluate, summary
 
 ROOT = Path(__file__).parents[1]
 QUARTER_HOUR = ["voiceC", "--seconds", "900", "--methods", "hybrid", "--choice"]
@@ -31,8 +32,8 @@ FINDINGS = [
 ERRORS_NOISE = 2.0  # Points, on a set of this size.
 PAGE = """# The methods compared
 
-`python -m benchmarks.comparison DATA` writes this page. The voice is slt with `--holdout 10`. Word errors and
-predicted MOS are on the unpredictable sentences, F0 correlation is on the held-out ones, and speed is on one thread.
+`python -m benchmarks.comparison SLT` writes this page. The voice is slt with `--holdout 10`. Word errors and
+predicted MOS are on 100 odd sentences, F0 correlation is on the held-out ones, and speed is on one thread.
 [Measurements](measurements.md) describes the judges and the machine.
 
 {methods}
@@ -49,6 +50,15 @@ the wider of the two 95 % intervals of predicted MOS.
 def build(corpus: Path, output: Path, recipe: list[str]) -> Voice:
     run([sys.executable, "-m", "recipes.train", *recipe, "--corpus", corpus, "--holdout", 10, "--output", output])
     return Voice.load(output)
+
+
+def score(system: System) -> dict[str, float]:
+    """Word errors in % as "wer", and the predicted "mos" with half of its 95 % interval, "mos_95"."""
+    texts = fresh_sentences()
+    waves = system.waves(texts)
+    opinions = judges.opinion_scores(waves)
+    margin = 1.96 * float(opinions.std()) / len(opinions) ** 0.5
+    return {"wer": judges.word_errors(texts, waves), "mos": float(opinions.mean()), "mos_95": margin}
 
 
 def speed(system: System) -> float:
@@ -81,20 +91,18 @@ def finding(first: dict[str, float], second: dict[str, float]) -> tuple[str, str
 
 def main() -> None:
     arguments = argparse.ArgumentParser(description=__doc__)
-    arguments.add_argument("data", type=Path)
+    arguments.add_argument("corpus", type=Path)
     arguments.add_argument("--voices", type=Path, default=ROOT / "checkpoints")
     options = arguments.parse_args()
-    yardstick, corpus = Yardstick(options.data), options.data / "corpora" / "cmu_us_slt_arctic"
-    voices = {name: build(corpus, options.voices / name, recipe) for name, recipe in RECIPES.items()}
+    voices = {name: build(options.corpus, options.voices / name, recipe) for name, recipe in RECIPES.items()}
     slt = voices.pop("slt")
     methods = {name: System(slt, name) for name in slt.methods}
     systems = methods | {name: System(voice) for name, voice in voices.items()}
     systems["one unit"] = System(slt, "fusion", {"select.best": 1})
     systems["one band"] = System(slt, "fusion", {"render.fusion.edges": ()})
 
-    heard = in_threads(lambda system: yardstick.speech(system, "unpredictable"), list(systems.values()), "Scoring")
-    likeness = in_threads(lambda system: yardstick.likeness(system, corpus), list(methods.values()), "Comparing")
-    scores = dict(zip(systems, heard, strict=True))
+    scores = {name: score(system) for name, system in systems.items()}
+    likeness = [summary(evaluate(slt, name)) for name in methods]
     torch.set_num_threads(1)
     rows = [
         (f"`{name}`", f"{scores[name]['wer']:.1f}", scores[name]["mos"], like["f0_correlation"], speed(system))

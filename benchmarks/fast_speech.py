@@ -1,12 +1,14 @@
-"""Word errors of fast speech, against shortening everything alike: python -m benchmarks.fast_speech DATA VOICE"""
+"""Word errors of fast speech, against shortening everything alike: python -m benchmarks.fast_speech VOICE"""
 
 import argparse
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from benchmarks.common import table
-from benchmarks.yardstick import System, Yardstick
+from benchmarks.judges import word_errors
+from benchmarks.systems import System, fresh_sentences
 from torchtts import Speech, Voice
+from torchtts.evaluation.recognition import RATE
 
 
 @dataclass(frozen=True)
@@ -15,28 +17,27 @@ class Fast(System):
     is_uniform: bool = False
 
     def speak(self, texts: list[str]) -> list[Speech]:
+        method = self.voice.method().tuned({"plays_recordings": False})
         if not self.is_uniform:
-            return self.voice.synthesize_batch(
-                texts, method=self.voice.method().tuned({"plays_recordings": False}), rate=self.rate
-            )
+            return self.voice.synthesize_batch(texts, method=method, rate=self.rate)
         utterances = [self.voice.annotate(text) for text in texts]
         for word in (word for utterance in utterances for word in utterance.words):
-            word.style, word.pause = replace(word.style, rate=self.rate), (word.pause or 0.0) / self.rate
-        return self.voice.synthesize_batch(utterances, method=self.voice.method().tuned({"render.steadiness": 0.0}))
+            word.style = replace(word.style, rate=self.rate)
+            word.pause = (word.pause or 0.0) / self.rate
+        return self.voice.synthesize_batch(utterances, method=method.tuned({"render.steadiness": 0.0}))
 
 
 def main() -> None:
     arguments = argparse.ArgumentParser(description=__doc__)
-    arguments.add_argument("data", type=Path)
     arguments.add_argument("voice", type=Path)
     arguments.add_argument("--rate", type=float, default=2.0)
-    arguments.add_argument("--set", default="fresh")
     options = arguments.parse_args()
-    yardstick, voice, rows = Yardstick(options.data), Voice.load(options.voice), []
+    voice = Voice.load(options.voice)
+    texts = fresh_sentences()
+    rows = []
     for name, is_uniform in (("uniform", True), ("ours", False)):
-        system = Fast(voice, rate=options.rate, is_uniform=is_uniform)
-        seconds = sum(speech.duration for speech in system.speak(yardstick.texts(options.set)))
-        rows.append((name, seconds, yardstick.word_errors(system, options.set)))
+        waves = Fast(voice, rate=options.rate, is_uniform=is_uniform).waves(texts)
+        rows.append((name, sum(map(len, waves)) / RATE, word_errors(texts, waves)))
     print(table(("shortening", "seconds", "word errors, %"), rows))
 
 

@@ -1,13 +1,13 @@
-"""What each part of the default method is worth: python -m benchmarks.parts DATA VOICE"""
+"""What each part of the default method is worth: python -m benchmarks.parts VOICE"""
 
 import argparse
 from pathlib import Path
 from typing import Any
 
 from benchmarks.common import table
-from benchmarks.yardstick import System, Yardstick
+from benchmarks.sound import add_judging_arguments, score
+from benchmarks.systems import System, fresh_sentences
 from torchtts import Voice
-from torchtts._support.threads import in_threads
 
 WITHOUT: dict[str, dict[str, Any]] = {
     "nothing": {},
@@ -17,8 +17,9 @@ WITHOUT: dict[str, dict[str, Any]] = {
     "correcting F0 drift and outlying lengths": {"render.drift": 0.0, "render.duration": 0.0},
     "spreading F0 steps at joins": {"render.smoothing": 0},
     "bringing joins into phase": {"render.phase": False},
-    "shaping the spectrum": {"render.shaping": None},
-    "mending": {"render.mending": None},
+    "the filter": {"render.mending": None},
+    "its sharper harmonics": {"render.mending.harmonics": 0.0},
+    "its deeper formants": {"render.mending.depth": 1.0},
     "formant emphasis": {"render.fusion.emphasis": 0.0},
     "all fusion": {"render.fusion.share": 0.0, "render.fusion.blend": 0},
 }
@@ -26,14 +27,13 @@ WITHOUT: dict[str, dict[str, Any]] = {
 
 def main() -> None:
     arguments = argparse.ArgumentParser(description=__doc__)
-    arguments.add_argument("data", type=Path)
     arguments.add_argument("voice", type=Path)
+    add_judging_arguments(arguments)
     options = arguments.parse_args()
-    yardstick, voice = Yardstick(options.data), Voice.load(options.voice)
-    systems = [System(voice, settings=settings) for settings in WITHOUT.values()]
-    scores = in_threads(lambda system: yardstick.speech(system, "everyday"), systems, "Scoring")
-    rows = [(name, f"{score['wer']:.1f}", score["mos"]) for name, score in zip(WITHOUT, scores, strict=True)]
-    print(table(("without", "word errors, %", "predicted MOS"), rows))
+    voice = Voice.load(options.voice)
+    texts = fresh_sentences(options.set, options.sentences)
+    scores = {name: score(System(voice, settings=own), texts, [], options.nisqa) for name, own in WITHOUT.items()}
+    print(table(["without", *scores["nothing"]], [(name, *own.values()) for name, own in scores.items()]))
 
 
 if __name__ == "__main__":
