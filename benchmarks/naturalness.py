@@ -1,6 +1,7 @@
 """Predicted naturalness by NISQA-TTS (Mittag and Möller, 2020), which hears joins where Distill-MOS does not.
 
-Its weights, nisqa_tts.tar, are at github.com/gabrielmittag/NISQA under CC BY-NC-SA 4.0. Compare only within one speaker.
+Its weights, nisqa_tts.tar, are at github.com/gabrielmittag/NISQA under CC BY-NC-SA 4.0.
+Compare its figures only within one speaker.
 """
 
 import statistics
