@@ -28,7 +28,7 @@ class Gesture(NamedTuple):
     """How a tune differs from a statement's.
 
     Attributes:
-        span: a factor on the statement's distance from the speaker's usual pitch.
+        span: a factor on the statement's distance from the speaker's usual pitch, before the nucleus.
         register: semitones, for the whole clause.
         accent: semitones more, on each accented syllable before the nucleus.
         peak: semitones more on the nucleus, which are lost again by the end of the clause.
@@ -65,7 +65,8 @@ def with_expression(targets: Targets, median_f0: float) -> Targets:
     if expression is None:
         return targets
     gesture = _gestures(expression)
-    span = torch.where(expression.is_hum, _HUM_SPAN, gesture["span"])
+    span = torch.where(expression.is_tail, 1.0, gesture["span"])  # A rise that the voice has learnt stays whole.
+    span = torch.where(expression.is_hum, _HUM_SPAN, span)
     widening = (_points(span) - 1) * (targets.log_f0 - math.log(median_f0))
     log_f0 = targets.log_f0 + widening + SEMITONE * _semitones(targets, expression, gesture)
     delivered = replace(

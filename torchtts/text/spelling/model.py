@@ -1,6 +1,6 @@
 """Letter-to-sound, stress and syllable boundaries as log-linear classifiers (Javiss 5)."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,16 +15,15 @@ from torchtts.errors import Error
 from torchtts.nn.log_linear import LogLinear, conjoin
 
 _PARTS = ("sounds", "stress", "boundaries")
-_REACH = 4
+_REACH = 4  # Symbols on each side that a template may see.
 # Each template is the n-gram between two offsets.
 _SPANS = [(low, high) for low in (0, -1, -2) for high in (0, 1, 2)] + [(0, 3), (-3, 0), (-1, 4), (-4, 1)]
 
 
 def window_features(sequences: Sequence[Sequence[int]]) -> Tensor:
     """(symbols of all the sequences, templates). No symbol is 0."""
-    flat = np.array(
-        [symbol for sequence in sequences for symbol in (*[0] * _REACH, *sequence)] + [0] * _REACH, np.int64
-    )
+    gap = [0] * _REACH
+    flat = np.array([symbol for sequence in sequences for symbol in (*gap, *sequence)] + gap, np.int64)
     here = np.flatnonzero(flat)
     return conjoin([[flat[here + step] for step in range(low, high + 1)] for low, high in _SPANS])
 
@@ -46,8 +45,10 @@ def stress_features(words: Sequence[Sequence[int]], phone_set: PhoneSet) -> Tens
             rows.append((number, len(places) - number, *vowels[number : number + 3], *neighbours, *ends))
     if not rows:
         return torch.zeros(0, 1, dtype=torch.long, device="cpu")
+    # The vowels before it and from it on, it between its neighbouring vowels, the phones around it, the word's ends.
     first, last, before, own, after, left, right, further, *rest = np.array(rows, np.int64).T
-    start, end = rest[:3], rest[3:]
+    start = rest[:3]
+    end = rest[3:]
     return conjoin(
         [
             (own,),
@@ -93,19 +94,22 @@ class Spelling:
     @torch.no_grad()
     def __call__(self, words: Sequence[str]) -> list[Pronunciation]:
         """Pronounce words in lower case."""
-        names, vowels = self.phone_set.phones, self.phone_set.vowels
         neutral = self.phone_set.index[self.phone_set.nearest(frozenset({"vowel", "voiced"}))]
-        chunks = self.chunks[self.sounds(window_features([letter_codes(word) for word in words])).argmax(1)]
-        phones = [own[own > 0].tolist() or [neutral] for own in chunks.split([len(word) for word in words])]
+        classes = self.sounds(window_features([letter_codes(word) for word in words])).argmax(1)
+        chunks = self.chunks[classes].split([len(word) for word in words])
+        phones = [own[own > 0].tolist() or [neutral] for own in chunks]
         chances = iter(self.stress(stress_features(phones, self.phone_set)).softmax(1).tolist())
-        results = []
-        for word in phones:
-            own = {place: next(chances) for place, phone in enumerate(word) if names[phone] in vowels}
-            marks = {place: "02"[chance[2] > chance[0]] for place, chance in own.items()}
-            if own:
-                marks[max(own.items(), key=lambda item: item[1][1])[0]] = "1"
-            results.append(tuple(names[phone] + marks.get(place, "") for place, phone in enumerate(word)))
-        return results
+        return [self._with_stress(own, chances) for own in phones]
+
+    def _with_stress(self, phones: list[int], chances: Iterator[list[float]]) -> Pronunciation:
+        """Each vowel takes the next `chances` of stress 0, 1 and 2. Just one gets the main stress."""
+        names = [self.phone_set.phones[phone] for phone in phones]
+        of_vowels = {place: next(chances) for place, name in enumerate(names) if name in self.phone_set.vowels}
+        main = max(of_vowels, key=lambda place: of_vowels[place][1], default=None)
+        for place, (unstressed, _, secondary) in of_vowels.items():
+            other = "2" if secondary > unstressed else "0"
+            names[place] += "1" if place == main else other
+        return tuple(names)
 
     @torch.no_grad()
     def syllable_starts(self, words: Sequence[Sequence[int]]) -> Tensor:

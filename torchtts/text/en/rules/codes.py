@@ -137,7 +137,7 @@ def office_telephone(match: Match) -> str | None:
     return None if match[0][0] in "01" else read_telephone(match[0])
 
 
-@rule(rf"(?=\d*+[a-f])(?=[a-f]*+\d)[\da-f]{{7,64}}{END}", At.DIGIT | At.LETTER)
+@rule(rf"(?=\d{{0,63}}+[a-f])(?=[a-f]{{0,63}}+\d)[\da-f]{{7,64}}{END}", At.DIGIT | At.LETTER)
 def commit_hash(match: Match) -> str | None:
     return None if re.fullmatch(r"[a-f]{4,}\d+|\d+[a-f]", match[0]) else spell(match[0])
 
@@ -150,7 +150,8 @@ def serial(match: Match) -> str:
 
 @rule(
     rf"0x[\da-fA-F]{{1,32}}{END}"
-    rf"|(?=(?:[A-Za-z]*+\d++[A-Za-z]++){{2}}|(?:\d*+[A-Za-z]++\d++){{2}})[A-Za-z\d]{{6,64}}{END}",
+    rf"|(?=[A-Za-z\d]{{6,64}}+{END})"  # First, so that no longer run is searched to its end.
+    r"(?=(?:[A-Za-z]*+\d++[A-Za-z]++){2}|(?:\d*+[A-Za-z]++\d++){2})[A-Za-z\d]++",
     At.DIGIT | At.LETTER,
 )
 def hash_or_key(match: Match) -> str | None:
