@@ -13,6 +13,7 @@ from torch import Tensor
 
 from torchtts._support.paths import EMBEDDED
 from torchtts.data.take import Take
+from torchtts.functional.filters import resample
 from torchtts.voice.folder import VoiceFolder
 
 RATE = 16_000  # Hz.
@@ -20,10 +21,9 @@ RATE = 16_000  # Hz.
 
 @cache
 def embedded_takes() -> list[tuple[Take, Tensor]]:
-    """Each used take of the embedded voice, with its samples."""
+    """Each used take of the embedded voice, with its samples at `RATE`."""
     stored = VoiceFolder(EMBEDDED / "voice")
-    audio = stored.audio
-    return [(take, audio[take.start : take.start + take.samples] / 32768) for take in stored.takes if take.is_used]
+    return [(take, resample(stored.wave(take), stored.sample_rate, RATE)) for take in stored.takes if take.is_used]
 
 
 def write_corpus(folder: Path, count: int, first: int = 0) -> Path:

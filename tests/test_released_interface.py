@@ -99,7 +99,8 @@ def test_a_program_for_the_first_release_runs(voice, tmp_path):
     options = {"method": "hme", "rate": 1.1, "pitch": 1, "sample_rate": 8000, "lexicon": tmp_path / "lexicon.txt"}
     speech = voice.synthesize('Say <mark name="m"/>zork.', ssml=True, **options)
     assert (speech.sample_rate, speech.audio.dtype, voice.device.type) == (8000, torch.float32, "cpu")
-    assert voice.sample_rate == 16_000 and voice.methods[0] == "hybrid" and len(voice.methods) == 7
+    assert voice.synthesize("Hello.").sample_rate == voice.sample_rate
+    assert voice.methods[0] == "hybrid" and len(voice.methods) == 7
     assert [(word.text, word.span) for word in speech.words] == [("say", (0, 3)), ("zork", (20, 24))]
     assert speech.phones[-1].text == "IY0" and speech.marks[0].start == speech.words[1].start
     source = speech.units[0].sources[0]

@@ -1,6 +1,9 @@
 import json
 import random
+import sys
 from itertools import accumulate
+from types import SimpleNamespace
+from unittest.mock import Mock
 
 import pytest
 import soundfile
@@ -175,3 +178,16 @@ def test_a_few_sentences_of_one_speaker_are_all_kept(tmp_path, count):
     (tmp_path / "book.txt").write_text(" ".join(texts), "utf-8")
     record(tmp_path / "audio", waves)
     assert "another speaker" not in " ".join(find(tmp_path / "audio", book=tmp_path / "book.txt").skipped.values())
+
+
+def test_a_model_whose_tokenizer_has_no_words_is_refused(tmp_path, monkeypatch):
+    processor = SimpleNamespace(tokenizer=["<|endoftext|>"])
+    model = SimpleNamespace(config=SimpleNamespace(vocab_size=51_865))
+    transformers = SimpleNamespace(
+        logging=Mock(),
+        WhisperProcessor=SimpleNamespace(from_pretrained=lambda **_: processor),
+        WhisperForConditionalGeneration=SimpleNamespace(from_pretrained=lambda **_: model),
+    )
+    monkeypatch.setitem(sys.modules, "transformers", transformers)
+    with pytest.raises(Error, match="and the tokenizer"):
+        Whisper(str(tmp_path)).load()

@@ -65,7 +65,7 @@ def messy(tmp_path_factory):
         "a04": -0.1 * waves["a04"],
         "a05": waves["a05"] + 0.04 * torch.randn_like(waves["a05"]),
     }
-    changed["a06"] = torchtts.Voice.load().synthesize("The snorbling kettle whistled.").audio
+    changed["a06"] = torchtts.Voice.load().synthesize("The snorbling kettle whistled.", sample_rate=16_000).audio
     (corpus / "a06.txt").write_text("The snorbling kettle whistled.")
     for name, wave in changed.items():
         soundfile.write(corpus / f"{name}.wav", wave.numpy(), 16_000)

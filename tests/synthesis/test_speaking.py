@@ -10,17 +10,22 @@ from torch.utils._python_dispatch import TorchDispatchMode
 
 import torchtts
 from benchmarks.controls import voiced_f0
-from tests.helpers import embedded_takes
+from tests.helpers import RATE, embedded_takes
 from torchtts.evaluation.likeness import compare
-from torchtts.functional.filters import band_pass
+from torchtts.functional.filters import band_pass, resample
 from torchtts.io.interchange import read_utterance, to_json, to_xml
 from torchtts.synthesis.buckets import BucketRunner
+from torchtts.synthesis.earlier_voices import earlier_hybrid
 from torchtts.synthesis.methods import METHODS
 from torchtts.waveform.vocoder import Vocoder
 
 SENTENCE = "The ferry leaves the harbor just before the sun comes up."
 TEXTS = [SENTENCE, "No.", "", "Is it raining, or was that the sea? We never knew."]
 every_method = pytest.mark.parametrize("method", METHODS)
+
+
+def recorded(voice, take):
+    return resample(voice.folder.wave(take), voice.sample_rate, RATE)
 
 
 def seconds(speech):
@@ -41,9 +46,9 @@ def test_a_batch_equals_its_sentences_one_by_one(voice, method):
 @every_method
 def test_speech_resembles_the_held_out_recording_of_its_text_more_than_another(voice, method):
     first, second = islice((take for take in voice.folder.takes if take.held_out), 2)
-    natural = voice.folder.audio[first.start : first.start + first.samples] / 32768
+    natural = recorded(voice, first)
     right, wrong = (
-        compare(natural, voice.synthesize(take.text, method=method).audio, 200)["spectral_db"]
+        compare(natural, voice.synthesize(take.text, method=method, sample_rate=RATE).audio, 200)["spectral_db"]
         for take in (first, second)
     )
     assert right < 0.75 * wrong
@@ -76,7 +81,10 @@ def test_a_break_is_silent_and_as_long_as_asked(voice, method):
     )
     start, end = speech.words[1].end, speech.words[2].start
     assert end - start == pytest.approx(0.9, abs=0.005)
-    assert speech.audio[round((start + 0.08) * 16_000) : round((end - 0.08) * 16_000)].abs().max() == 0
+    assert (
+        speech.audio[round((start + 0.08) * voice.sample_rate) : round((end - 0.08) * voice.sample_rate)].abs().max()
+        == 0
+    )
     assert [(mark.text, mark.start) for mark in speech.marks] == [("go", end)]
 
 
@@ -99,7 +107,7 @@ def test_timings_and_sources(voice):
     assert all(a.start < a.end == b.start for a, b in pairwise(speech.phones))
     assert speech.words[-1].end < seconds(speech)
     assert len(speech.units) == 2 * len(speech.phones)
-    lengths = {take.id: len(wave) / 16_000 for take, wave in embedded_takes()}
+    lengths = {take.id: len(wave) / RATE for take, wave in embedded_takes()}
     assert all(
         0 <= source.start < source.end <= lengths[source.recording] for unit in speech.units for source in unit.sources
     )
@@ -109,16 +117,16 @@ def test_timings_and_sources(voice):
 def test_shaping_brings_speech_nearer_to_the_held_out_recordings_and_at_zero_changes_nothing(voice):
     takes = list(islice((take for take in voice.folder.takes if take.held_out), 4))
     off = {f"render.shaping.{name}": 0.0 for name in ("spectrum", "level", "formants")}
-    unexaggerated = voice.method().tuned({"targets.contrast": 1.0, "plays_recordings": False})
-    shaped, idle, plain = (
-        [
-            speech.audio
-            for speech in voice.synthesize_batch([t.text for t in takes], method=unexaggerated.tuned(settings))
-        ]
-        for settings in ({"render.shaping.formants": 0.0}, off, {"render.shaping": None})
-    )
+    unexaggerated = earlier_hybrid(voice.models).tuned({"targets.contrast": 1.0, "plays_recordings": False})
+
+    def spoken(settings):
+        texts = [take.text for take in takes]
+        speeches = voice.synthesize_batch(texts, method=unexaggerated.tuned(settings), sample_rate=RATE)
+        return [speech.audio for speech in speeches]
+
+    shaped, idle, plain = map(spoken, ({"render.shaping.formants": 0.0}, off, {"render.shaping": None}))
     torch.testing.assert_close(idle, plain, atol=1e-6, rtol=0)
-    natural = [voice.folder.audio[take.start : take.start + take.samples] / 32768 for take in takes]
+    natural = [recorded(voice, take) for take in takes]
     near, far = (
         sum(compare(*pair, voice.folder.median_f0)["spectral_db"] for pair in zip(natural, waves, strict=True))
         for waves in (shaped, plain)
@@ -187,9 +195,9 @@ def test_a_stream_reads_no_further_than_it_must(voice, recwarn):
 
 @pytest.mark.parametrize("suffix", [".wav", ".FLAC", ".ogg", ".mp3"])
 def test_formats_and_rates(voice, suffix, tmp_path):
-    voice.synthesize(SENTENCE, sample_rate=22_050).save(tmp_path / f"out{suffix}")
+    voice.synthesize(SENTENCE, sample_rate=44_100).save(tmp_path / f"out{suffix}")
     saved = soundfile.info(tmp_path / f"out{suffix}")
-    assert (saved.samplerate, saved.channels) == (22_050, 1)
+    assert (saved.samplerate, saved.channels) == (44_100, 1)
     assert saved.duration == pytest.approx(seconds(voice.synthesize(SENTENCE)), abs=0.1)
 
 

@@ -29,7 +29,7 @@ def test_a_voice_of_format_1_opens_whole(folder):
     voice, takes = torchtts.Voice.load(folder), VoiceFolder(folder).takes
     assert [(take.id, take.held_out) for take in takes] == [("a01", False), ("a02", False), ("a03", True)]
     assert all(voice.synthesize("The baker.", method=method).audio.std() > 0.02 for method in voice.methods)
-    assert len(voice.methods) == 7
+    assert len(voice.methods) == 7 and voice.sample_rate == 16_000
     assert voice.annotate("Zork").words[0].phones == ("S", "AO1", "R")
 
 

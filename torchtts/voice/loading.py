@@ -8,7 +8,6 @@ import safetensors.torch
 import torch
 from torch import Tensor
 
-from torchtts import kernels
 from torchtts.data.inventory import Inventory, PackedSamples
 from torchtts.features.measures import Measures
 from torchtts.io.tensors import write_tensors
@@ -105,7 +104,6 @@ def _unit_measures(folder: VoiceFolder) -> list[Measures]:
         return measure_units(folder)
 
 
-@kernels.enabled()
 def _derive_frames(folder: VoiceFolder) -> Tables:
     measures = measure_used(folder.manifest, folder.takes, folder.audio)
     return frame_table(folder.takes, measures, folder.manifest.samples, folder.sample_rate)

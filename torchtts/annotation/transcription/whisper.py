@@ -69,6 +69,8 @@ class Whisper:
             model = transformers.WhisperForConditionalGeneration.from_pretrained(**source, use_safetensors=True)
         except (OSError, ValueError, TypeError) as error:
             raise Error(self._advice()) from error
+        if len(processor.tokenizer) < model.config.vocab_size // 2:  # Without its files, it loads with no words.
+            raise Error(self._advice())
         if self.language not in (_languages(model) or ["en"]):
             raise Error(f'{self.name} does not know the language "{self.language}". Choose another with --whisper.')
         self._processor = processor
