@@ -24,7 +24,7 @@ def said(name, word):
 def test_a_word_is_added_listed_and_removed(cli, small_voice, tmp_path, name):
     library.add(small_voice, "new")
     before = said(name, "Zaphod")
-    assert "SH IH0 V AO1 N" in cli("voices", "pronounce", name.upper(), "Zaphod", "shiv", "AWN")[2]
+    assert "SH IH0 V AO1 N" in cli("voices", "pronounce", name.upper(), "Zaphod", "shiv-AWN")[2]
     assert cli("voices", "pronounce", name, "Zaphod", "sor")[0] == 0
     assert said(name, "Zaphod") == said(name, "zaphod") == SORE != before
 
