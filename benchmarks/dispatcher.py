@@ -25,6 +25,7 @@ from torchtts._support.paths import cache_folder
 KEYS = string.ascii_lowercase + string.digits
 _SETTINGS = 'AudioOutputMethod "libao"\nDefaultVolume 100\n'
 _SOUND_TO_FILE = 'pcm.!default {{ type file; slave.pcm "null"; file "{}"; format "raw"; truncate false }}\n'
+_ENDINGS = ("702 ", "703 ")  # A message has ended, or was stopped.
 _PATIENCE = 60  # Seconds.
 _KEY_INTERVAL = 0.08  # Seconds, as at 150 words a minute.
 _LATEST_STOP = 0.1  # Seconds after a message begins.
@@ -86,7 +87,7 @@ def private_dispatcher(home: Path, voice: Path | None = None) -> Iterator[Dispat
     dispatcher = Dispatcher(home, environment)
     places = ["-S", dispatcher.address, "-P", home / "pid", "-L", home, "-m", home / "no modules"]
     command = ["speech-dispatcher", "-s", "-t", "0", "-c", "unix_socket", *map(str, places)]
-    with subprocess.Popen(command, env=environment) as process:
+    with subprocess.Popen(command, env=environment, stderr=subprocess.DEVNULL) as process:
         try:
             while not dispatcher.address.exists() and process.poll() is None:
                 time.sleep(0.05)
@@ -107,12 +108,14 @@ def typing_delays(dispatcher: Dispatcher, client: Client) -> list[float]:
     for number, key in enumerate(KEYS):
         pressed = start + number * _KEY_INTERVAL
         time.sleep(max(0.0, pressed - time.perf_counter()))
+        if number:
+            client.send("CANCEL self", until=_ENDINGS)  # As a screen reader cuts off the last key.
         before = dispatcher.played_bytes()
         client.send(f"CHAR {key}")
         while dispatcher.played_bytes() == before and time.perf_counter() < pressed + _PATIENCE:
             time.sleep(0.0005)
         delays.append(time.perf_counter() - pressed)
-        client.send("SET self PRIORITY text", until="702 ")
+    client.send("CANCEL self", until=_ENDINGS)
     return delays
 
 
@@ -122,7 +125,7 @@ def stop_delays(client: Client, count: int) -> list[float]:
     delays = []
     for seed in range(count):
         client.send("SPEAK", until="230")
-        client.send(" ".join(sentences(200, seed)) + "\r\n.", until="701 ")
+        client.send(" ".join(sentences(400, seed)) + "\r\n.", until="701 ")
         time.sleep(chance.uniform(0, _LATEST_STOP))
         start = time.perf_counter()
         client.send("STOP self", until="703 ")

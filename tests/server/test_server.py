@@ -3,6 +3,7 @@ import base64
 import io
 import json
 import time
+import warnings
 import wave as wave_file
 from urllib.parse import urlencode
 
@@ -22,7 +23,7 @@ from wyoming.tts import Synthesize, SynthesizeChunk, SynthesizeStart, Synthesize
 from benchmarks.hang_ups import hang_up_often, requests
 from tests.helpers import serving
 from tests.server.in_process import served
-from torchtts import Error
+from torchtts import Error, SpeechWarning
 from torchtts.server import batcher as batching
 from torchtts.server import jobs, limits
 from torchtts.server.app import create_app
@@ -176,6 +177,17 @@ def test_the_marytts_client_of_home_assistant(voice):
 @pytest.mark.parametrize("name", ["ac-irina-hsmm", "bits3", "stts_sv_nst-hsmm", "marylux", "DFKI-Spike", "my-own-hsmm"])
 def test_marytts_voice_names_give_the_default(voice, name):
     assert batching.Batcher({"embedded": voice}).voice(name) is voice
+
+
+def test_ssml_switches_only_among_the_served_voices(voice):
+    async def speak(name):
+        ssml = f'<speak><voice name="{name}">No.</voice></speak>'
+        return [speech async for speech, _ in batching.Batcher({"anna": voice}).speak(voice, ssml, ssml=True)]
+
+    with warnings.catch_warnings(action="error", category=SpeechWarning):
+        assert asyncio.run(speak("Anna"))
+    with pytest.warns(SpeechWarning, match="stays the same"):
+        asyncio.run(speak("embedded"))  # One of the user's named voices, but not served by that name.
 
 
 def test_the_whole_ranges_of_speeds(web):

@@ -3,6 +3,7 @@
 import gc
 import shutil
 import sys
+import threading
 import warnings
 from argparse import Namespace
 
@@ -11,7 +12,6 @@ import torch
 from torchtts import kernels
 from torchtts._support.progress import tell
 from torchtts.errors import Error, SpeechWarning
-from torchtts.kernels import cache as kernel_cache
 from torchtts.server.speechd.installation import install_module, launcher, uninstall_module
 from torchtts.server.speechd.module import OutputModule
 from torchtts.server.speechd.speaker import Speaker
@@ -44,10 +44,15 @@ def run(options: Namespace) -> None:
 
 
 def _load_speaker() -> Speaker:
-    """Loading a library, or collecting garbage among all that is loaded, would later hold up a key or a stop."""
+    """Loading a model, or collecting garbage among all that is loaded, would later hold up a key or a stop."""
     speaker = Speaker()
-    if kernel_cache.is_complete():
-        kernels.load()
     speaker.warm_up()
     gc.freeze()
+    kernels.load_in_background()  # A screen reader's start does not wait for them.
+    threading.Thread(target=_freeze_with_kernels, daemon=True).start()
     return speaker
+
+
+def _freeze_with_kernels() -> None:
+    kernels.load()
+    gc.freeze()

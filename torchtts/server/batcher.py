@@ -5,6 +5,7 @@ import re
 from collections.abc import AsyncGenerator, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from torchtts.errors import Error
@@ -102,8 +103,16 @@ class Batcher:
         key = (voice, method, sample_rate)
         if key not in self._synthesizers:
             plain = voice.synthesizer(method=method, sample_rate=sample_rate)
-            self._synthesizers[key] = replace(plain, lexicon=self.lexicons[voice])
+            others = partial(self._other_voice, voice, method, sample_rate)
+            self._synthesizers[key] = replace(plain, lexicon=self.lexicons[voice], other_voices=others)
         return self._synthesizers[key]
+
+    def _other_voice(self, voice: Voice, method: str, sample_rate: int, name: str) -> Synthesizer | None:
+        """SSML may switch to another served voice. The user's other voices stay out of a client's reach."""
+        for served_name, other in self.voices.items():
+            if served_name.casefold() == name.casefold() and voice._reads_like(other):  # noqa: SLF001
+                return self._synthesizer(other, method if method in other.methods else "hybrid", sample_rate)
+        return None
 
     @contextmanager
     def _admitted(self) -> Iterator[None]:
