@@ -8,9 +8,10 @@ from hypothesis import strategies as st
 
 from torchtts import Error, SpeechWarning
 from torchtts.data.phone_set import as_ipa
+from torchtts.text.en.phones import PHONE_SET
 from torchtts.text.frontend import analyse
 from torchtts.text.general.notation import read_phones
-from torchtts.text.general.traits import letter_traits, phone_traits
+from torchtts.text.general.traits import as_in_english, letter_traits, phone_traits
 from torchtts.text.languages import conventions_for, corpus_frontend, frontend_for
 from torchtts.text.lexicon import Lexicon
 from torchtts.text.lexicon_loading import load_lexicon
@@ -111,6 +112,11 @@ def test_pronunciations_in_any_notation(written, alphabet, phones):
 def test_traits_carry_over_between_notations_and_scripts():
     assert phone_traits("tʃ") == phone_traits("ʧ") and {"long", "vowel"} <= phone_traits("aː")
     assert letter_traits("ш") == letter_traits("sch") == phone_traits("ʃ") and "vowel" in letter_traits("α")
+
+
+def test_foreign_phones_find_the_english_ones_that_sound_like_them():
+    found = [PHONE_SET.nearest(as_in_english(phone_traits(phone))) for phone in "i ɪ u a aː aɪ ɐ ɲ ɣ tʲ".split()]
+    assert found == "IY IH UW AA AA AY AH N G T".split()
 
 
 @needs_espeak

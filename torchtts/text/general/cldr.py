@@ -4,11 +4,14 @@ import re
 from contextlib import suppress
 from decimal import Decimal
 from functools import cached_property
+from typing import Literal
 
 from babel import Locale, UnknownLocaleError, dates, numbers, units
 from babel.core import get_global
 
 from torchtts.text.characters import plain_text
+
+Width = Literal["wide", "abbreviated"]
 
 _SCRIPT_LETTERS = 4  # Of a script's code, such as "Latn".
 _QUOTED_ABBREVIATION = re.compile(r"'[^']*\.'|'[^']*'\.")  # In a date pattern, such as one for "year".
@@ -52,13 +55,13 @@ class Cldr:
             found[numbers.get_currency_symbol(code, self.locale)] = code
         return found
 
-    def months(self, width: str = "wide") -> list[str]:
-        """As they stand in a date, in lower case. `width` may also be "abbreviated"."""
+    def months(self, width: Width = "wide") -> list[str]:
+        """As they stand in a date, in lower case."""
         if not self.locale:
             return []
         return [name.lower() for _, name in sorted(dates.get_month_names(width, locale=self.locale).items())]
 
-    def weekdays(self, width: str = "wide") -> list[str]:
+    def weekdays(self, width: Width = "wide") -> list[str]:
         if not self.locale:
             return []
         return [name.lower() for _, name in sorted(dates.get_day_names(width, locale=self.locale).items())]

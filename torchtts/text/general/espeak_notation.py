@@ -62,8 +62,8 @@ def parse(word: str, voice: str) -> Pronunciation:
         word = re.sub(r"(?<=[^ˈˌ_])ɜ(?=_|$)", "3", word)
     if not is_asked_in_ipa(voice):
         word = re.sub(r"\d+", lambda tone: _MANDARIN_TONES.get(tone[0], tone[0]), re.sub("(?<=[^_])h", "ʰ", word))
-    written = re.sub("([ˈˌ])_+", r"\1", word.translate(_LEFT_IN_ASCII)).split("_")
-    return from_segments(_with_nuclei([segment for segment in written if segment]))
+    segments = re.sub("([ˈˌ])_+", r"\1", word.translate(_LEFT_IN_ASCII)).split("_")
+    return from_segments(_with_nuclei([segment for segment in segments if segment]))
 
 
 @lru_cache(maxsize=50_000)

@@ -1,6 +1,6 @@
 """All that the rules know of a language, and how they put numbers into words."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
 
 from torchtts.text.general.agreement import Agreement, Form
@@ -110,6 +110,3 @@ class Field:
         if how in ("ordinal", "year"):
             return numerals.spell(int(self.written), Form(how))
         return numerals.by_rule_set(how, int(self.written)) or numerals.cardinal(int(self.written))
-
-    def saying(self, words: str) -> "Field":
-        return replace(self, said=words)

@@ -24,9 +24,9 @@ class Nouns:
 
     def listed(self, forms: str) -> Noun:
         """The noun with these forms: "all", "one|other", "one|few|many" or "one|few|many|other"."""
-        one, *rest = forms.split("|")
-        few, many, other = {0: [one] * 3, 1: rest * 3, 2: [*rest, *rest[:1]], 3: rest}[len(rest)]
-        by_category = {"one": one, "few": few, "many": many}
+        names = forms.split("|")
+        by_category = dict(zip(EXAMPLES, names, strict=False))
+        other = by_category.get("other") or by_category.get("few") or by_category["one"]
         return lambda value: by_category.get(self._cldr.plural_category(value), other)
 
     def declined(self, noun: Noun, value: Decimal, case: str) -> str:
@@ -58,7 +58,7 @@ class Nouns:
     @cached_property
     def scales(self) -> dict[str, str]:
         """The key in the table of each abbreviation, and of each name in full."""
-        found = {}
+        found: dict[str, str] = {}
         for scale, entry in self._table.scales.items():
             found |= dict.fromkeys([*entry["written"].split(), *entry["name"].split("|")], scale)
         return found
@@ -66,7 +66,7 @@ class Nouns:
     @cached_property
     def currencies(self) -> dict[str, str]:
         """The code that each symbol stands for. "$" and "kr" are the country's own."""
-        found = {}
+        found: dict[str, str] = {}
         for code, entry in self._table.currencies.items():
             found |= dict.fromkeys(f"{code} {entry.get('symbols', '')} {entry.get('written', '')}".split(), code)
         return found | self._cldr.own_currencies

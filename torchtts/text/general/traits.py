@@ -113,6 +113,23 @@ def phone_traits(name: str) -> frozenset[str]:
     return frozenset(traits)
 
 
+def as_in_english(traits: frozenset[str]) -> frozenset[str]:
+    """The features by which to look for the English phone that sounds most like this one.
+
+    English has its tense high vowels only long, and its low central vowel only in diphthongs. By the plain features,
+    /i/ would be taken for the vowel of "bit", /a/ for that of "but", and /aː/ for that of "bite".
+    """
+    if {"vowel", "high", "tense"} <= traits:
+        return traits | {"long"}
+    if {"vowel", "low"} <= traits and not traits & {"front", "back", "reduced", "rising", "round"}:
+        return traits - {"long"} | {"back"}
+    if {"nasal", "palatal"} <= traits:
+        return traits | {"alveolar"}
+    if {"fricative", "velar", "voiced"} <= traits:
+        return traits | {"stop"}
+    return traits
+
+
 def chart_place(name: str) -> tuple[int, str]:
     """A key that sorts similar phones together."""
     return _PLACES[_bases(name)[0]], name

@@ -4,7 +4,7 @@ import re
 from datetime import date
 from functools import partial
 
-from torchtts.text.general.grammar import Grammar
+from torchtts.text.general.grammar import Field, Grammar
 from torchtts.text.rules import END, At, Match, Rule, after, any_of, before, date_fields, followed, preceded
 
 _LEAP_YEAR = 2000
@@ -29,7 +29,11 @@ def rules(grammar: Grammar) -> list[Rule]:
             Rule("date", rf"(\d\d?[-./]\d\d?){_DATE_ENDS}", At.DIGIT, partial(_announced_date, grammar)),
             Rule("month", rf"(?i:({any_of(months)})){END}\.?", At.LETTER, partial(_month, grammar, months)),
             Rule(
-                "weekday", rf"(?i:({any_of(weekdays)})){END}\.?", At.LETTER, partial(_weekday, grammar, weekdays), True
+                "weekday",
+                rf"(?i:({any_of(weekdays)})){END}\.?",
+                At.LETTER,
+                partial(_weekday, grammar, weekdays),
+                leads_on=True,
             ),
         ]
     return found
@@ -54,7 +58,7 @@ def read_date(grammar: Grammar, text: str, order: str = "", text_before: str = "
     year_form = grammar.agreement.form("dated", str(year), text_before, text_after)
     spoken = (template or grammar.cldr.date_template).format(
         day=grammar.field(str(day), day_form),
-        month=grammar.field(str(month)).saying(name),
+        month=Field(grammar, str(month), name),
         year=grammar.field(str(year), year_form),
     )
     return re.sub(r"\d+", lambda number: f" {grammar.numerals.cardinal(int(number[0]))} ", spoken.lower())
