@@ -55,8 +55,8 @@ def test_speech_resembles_the_held_out_recording_of_its_text_more_than_another(v
 
 
 def test_the_vocoder_is_periodic_only_in_its_lower_band():
-    speed, voiced = torch.full((1, 200), 2**30 // 64), torch.ones(1, 200, dtype=torch.bool)
-    wave = Vocoder(16_000)._excitation(speed, voiced, 80).flatten()
+    semitones = torch.full((1, 200), 12 * math.log2(250))  # A period of 64 samples.
+    wave = Vocoder(16_000)._excite(semitones, torch.ones(1, 200, dtype=torch.bool)).flatten()
     low, high = band_pass(wave, 16_000, high=1500), band_pass(wave, 16_000, low=4000)
     assert [float(torch.cosine_similarity(band[64:], band[:-64], 0)) for band in (low, high)] == pytest.approx(
         [1, 0], abs=0.05

@@ -28,6 +28,7 @@ from torchtts.nn.pitch_marker import PitchMarker
 from torchtts.nn.weights import restore
 from torchtts.prosody.acoustic_model import AcousticModel
 from torchtts.prosody.contour_model import ContourModel
+from torchtts.text.general.traits import as_in_english
 from torchtts.text.languages import frontend_for
 
 _RIDGE = 1.0  # The penalty of the regression in `for_phones`.
@@ -128,7 +129,7 @@ def _nearest(phone_set: PhoneSet) -> Tensor:
     """(phones,) the number of the nearest English one."""
     english = _english().phone_set
     names = [
-        phone if english.traits.get(phone) == traits else english.nearest(traits)
+        phone if english.traits.get(phone) == traits else english.nearest(as_in_english(traits))
         for phone, traits in phone_set.traits.items()
     ]
     return torch.tensor([english.index[name] for name in names])
