@@ -154,6 +154,13 @@ def test_phrases_are_moved_removed_and_brought_back(browser, url):
         named(page, "Undo").click()
         expect(shelf.first).to_have_text(second)
 
+        named(page, "Add a phrase").click()
+        page.keyboard.type("Half typed")
+        page.keyboard.press("Escape")
+        named(page, "Add a phrase").click()
+        page.keyboard.press("Enter")
+        expect(shelf.last).to_have_text("Half typed")
+
         for name in ("Change this group", "Remove the group"):
             named(page, name).click()
         expect(page.locator("#group .problem")).to_contain_text("still has phrases")

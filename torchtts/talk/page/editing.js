@@ -8,6 +8,7 @@ const FIRST_GROUP = "My phrases"; // It is offered while there are no groups.
 
 let phrase; // The one in the dialog: its text, where it is now, where it is wanted, and at which position.
 let group;
+let abandoned = ""; // A new phrase whose dialog was closed, perhaps by a slip, before it was saved.
 
 /** `place` is null for a new phrase, which goes into `usualGroup` unless another is chosen. */
 export function editPhrase(text, place, usualGroup = FIRST_GROUP) {
@@ -18,7 +19,7 @@ export function editPhrase(text, place, usualGroup = FIRST_GROUP) {
   const names = saved.phrases.groups.map(({ name }) => name);
   const places = [...(names.length ? names : [FIRST_GROUP]), QUICK];
   $("phrase-title").textContent = isSaved ? "Change a phrase" : "Save a phrase";
-  $("phrase-text").value = text;
+  $("phrase-text").value = text || abandoned;
   $("phrase-places").replaceChildren(...places.map(placeChoice));
   $("remove-phrase").hidden = place === null;
   $("remove-phrase").textContent = place === HISTORY ? "Forget it" : "Remove";
@@ -78,6 +79,7 @@ async function savePhrase() {
     const texts = textsIn(phrases, phrase.wanted);
     if (!texts.includes(text)) texts.splice(staysInPlace() ? phrase.position : texts.length, 0, text);
   });
+  $("phrase-text").value = "";
   $("phrase").close();
   tell(`Saved in ${nameOf(phrase.wanted)}.`);
 }
@@ -116,6 +118,9 @@ async function removeGroup() {
 $("phrase-form").onsubmit = action(savePhrase);
 $("phrase-text").onkeydown = (event) => {
   if (event.key === "Enter" && !event.shiftKey && !event.isComposing) action(savePhrase)(event);
+};
+$("phrase").onclose = () => {
+  if (!phrase.text) abandoned = $("phrase-text").value;
 };
 $("earlier").onclick = () => move(-1);
 $("later").onclick = () => move(1);

@@ -10,7 +10,12 @@ const report = (message) => setText($("settings-status"), message);
 
 export async function applyPreferences() {
   setScanning(preferences.switch);
-  if (preferences.switch !== "off") await addKeyboards();
+  const hasSwitch = preferences.switch !== "off";
+  // A tablet's own keyboard would cover what is being scanned.
+  for (const { dataset } of document.querySelectorAll("[data-keyboard-for]")) {
+    $(dataset.keyboardFor).inputMode = hasSwitch ? "none" : "text";
+  }
+  if (hasSwitch) await addKeyboards();
 }
 
 function open() {
