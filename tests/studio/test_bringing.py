@@ -1,6 +1,5 @@
 """From a memo or an exported voice to the talk page."""
 
-
 import pytest
 import torch
 from playwright.sync_api import expect

@@ -13,6 +13,7 @@ from torchtts.studio.folder import Folder
 from torchtts.studio.importing import IMPORTED, Outcome, import_files, set_transcript
 from torchtts.studio.transcribing import Transcribing
 from torchtts.studio.uploads import Batch, receive, uploaded
+from torchtts.talk.web import without_shell_talk
 
 
 def routes(folder: Folder, transcribing: Transcribing) -> APIRouter:
@@ -44,7 +45,11 @@ def routes(folder: Folder, transcribing: Transcribing) -> APIRouter:
         corpus = folder.corpus
         excluded = set(corpus.edits.excluded)
         recordings = [recording for recording in corpus.recordings if recording.id.startswith(f"{IMPORTED}/")]
-        return [{"id": own.id, "text": own.text, "excluded": own.id in excluded} for own in recordings]
+        doubts = _doubts(folder)
+        return [
+            {"id": own.id, "text": own.text, "excluded": own.id in excluded, "doubt": doubts.get(own.id, "")}
+            for own in recordings
+        ]
 
     router.get("/transcribing")(transcribing.status)
     router.get("/transcribing/download")(transcribing.needed_download)
@@ -55,6 +60,12 @@ def routes(folder: Folder, transcribing: Transcribing) -> APIRouter:
         transcribing.start(may_download=may_download)
 
     return router
+
+
+def _doubts(folder: Folder) -> dict[str, str]:
+    """Why the last build left recordings out."""
+    reasons = folder.reported("skipped", "reason")
+    return {name: without_shell_talk(reasons[name]) for name in folder.refused_by_build()}
 
 
 def _seconds(folder: Folder, path: Path) -> float:

@@ -6,12 +6,12 @@ from dataclasses import replace
 from pydantic import BaseModel, Field
 
 from torchtts.data.phone_set import Pronunciation
-from torchtts.errors import Error
 from torchtts.synthesis.synthesizer import Synthesizer
-from torchtts.text.en.suggestions import respelled, sounds_like, suggestions
-from torchtts.text.frontend import Frontend, analyse
+from torchtts.text.en.suggestions import sounds_like, suggestions
+from torchtts.text.frontend import Frontend
 from torchtts.text.lexicon import Lexicon
 from torchtts.voice.library import same_language
+from torchtts.voice.pronouncing import respelled_phones
 
 _WORD = r"^\w[\w'’.-]{0,99}$"
 _POSSESSIVE = re.compile(r"['’]s$")
@@ -38,7 +38,7 @@ def choices(frontend: Frontend, question: Question) -> list[dict[str, str]]:
     """Ways to say a word, each as it sounds and as phones: guesses, or the one that the user respelled."""
     is_english = same_language("en", frontend.language.code)
     if question.respelling:
-        phones = _respelled_phones(frontend, question.respelling)
+        phones = respelled_phones(frontend, question.respelling)
         found = {sounds_like(phones) if is_english else question.respelling: phones}
     else:
         found = suggestions(question.word) if is_english else {}
@@ -62,14 +62,3 @@ def fixable(source: str) -> str | None:
     """The form under which a lexicon would list a written word, or None for a number or a symbol."""
     word = _POSSESSIVE.sub("", source)
     return word if re.match(_WORD, word) and any(map(str.isalpha, word)) else None
-
-
-def _respelled_phones(frontend: Frontend, respelling: str) -> Pronunciation:
-    if same_language("en", frontend.language.code):
-        phones = respelled(respelling)
-    else:
-        [utterance] = analyse(frontend, [respelling.replace("-", "").lower()])
-        phones = tuple(phone for word in utterance.words for phone in word.phones)
-    if not phones:
-        raise Error("Spell the word as it sounds, in the letters of the voice's language.")
-    return phones

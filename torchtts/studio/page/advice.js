@@ -18,7 +18,7 @@ export async function showStaleness() {
 export function showMissingSounds(target, script, { takes, missing_sounds: sounds }) {
   target.hidden = !takes || !sounds;
   const links = script.filter((prompt) => prompt.has_missing_sound).map(({ text }) => recordLink(text));
-  const remedy = links.length ? "Record these next:" : "Add sentences with them under Record.";
+  const remedy = links.length ? "Please record:" : "Add sentences with them under Record.";
   target.replaceChildren(element("p", {}, `Your recordings still lack ${sounds}. ${remedy}`));
   if (links.length) target.append(list(links.slice(0, SUGGESTED)));
 }

@@ -68,7 +68,9 @@ function row(sentence, index) {
   });
 
   const play = button("Play", () => playRecording(id), { ariaLabel: `Play ${name}` });
-  return element("li", { className: "row" }, play, field, element("label", { className: "tick" }, leaveOut, "Leave out"), status);
+  const item = element("li", { className: "row" }, play, field, element("label", { className: "tick" }, leaveOut, "Leave out"), status);
+  if (sentence.doubt) item.append(element("p", { className: "doubt fault" }, `The last build left this out: ${sentence.doubt}.`));
+  return item;
 }
 
 $("more-sentences").onclick = action(async () => {
