@@ -25,6 +25,10 @@ _LEAST_USUAL_COST = 0.5
 _WRONG_MARGIN = 0.9  # Above the usual cost: another sentence.
 _SLIP_MARGIN = 0.3  # Above the usual cost: a frame that counts towards a slip.
 
+# A reply such as "Oh." fits badly even when it is right, so only its sound is checked.
+_MOST_REPLY_PHONES = 10
+_LONGEST_REPLY = 2.0  # Seconds.
+
 _LEAST_LAST_PAUSE = 0.03  # Seconds.
 _SLIP = 1.3  # Of `departures`.
 
@@ -35,7 +39,7 @@ class Check:
 
     Attributes:
         seconds: of speech, without the silence around it.
-        alignment_cost: how badly the speech fits the text, in nats a frame.
+        alignment_cost: how badly the speech fits the text, in nats a frame. It is 0 where that was not measured.
         faults: the worst first.
         word: where the speaker slipped.
         upload: a digest of what the page sent, by which a second sending is known.
@@ -65,6 +69,10 @@ def check_take(
     """Check `wave` (samples,). `usual` is the alignment cost of the speaker's earlier good takes."""
     sound = Sound.of(wave, sample_rate)
     faults = take_faults(sound)
+    phone_count = sum(len(word.phones) for word in utterance.words)
+    if phone_count <= _MOST_REPLY_PHONES and sound.seconds <= _LONGEST_REPLY:
+        return Check(utterance.text, sound.seconds, 0.0, faults)
+
     transcript = frontend.transcript(utterance)
     [alignment] = align_quickly([condition(wave, sample_rate, RATE)], [transcript], frontend)
     if alignment is None:

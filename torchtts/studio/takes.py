@@ -87,7 +87,7 @@ class Takes:
 
     def warm_up(self) -> None:
         """Load the models, so that the first take is checked as quickly as the rest."""
-        self._examine("Hello.", torch.rand(RATE), RATE)
+        self._examine("Hello, and good morning.", torch.rand(RATE), RATE)
 
     def choose(self, name: str) -> None:
         """Use this take of its prompt and no other, whatever its check found."""
