@@ -29,7 +29,7 @@ def main() -> None:
     arguments = argparse.ArgumentParser(description=__doc__)
     arguments.add_argument("book", type=Path)
     arguments.add_argument("clone", type=Path)
-    arguments.add_argument("--chapters", default="4-16", help="the default is about three hours of Moby Dick")
+    arguments.add_argument("--chapters", default="4-14", help="the default is two hours of Moby Dick")
     arguments.add_argument("--opus-chapters", default="4-5")
     arguments.add_argument("--formats", nargs="+", choices=list(_OUTPUTS), default=list(_OUTPUTS))
     arguments.add_argument("--repeats", type=int, default=1, help="report the median of so many runs")

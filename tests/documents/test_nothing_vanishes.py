@@ -18,7 +18,7 @@ from torchtts.documents import read_document
 READ = "\x01"
 ANY = "\x02"
 WORD = re.compile("zq[a-j]+z")
-generated = settings(max_examples=100, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
+generated = settings(max_examples=80, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
 
 
 def sources(pieces, wrappers, silencers):

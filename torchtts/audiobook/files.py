@@ -67,11 +67,11 @@ class Audiobook:
     def _numbers(self) -> range:
         return range(1, len(self.document.chapters) + 1)
 
-    @kernels.enabled()
     def _speak(self, numbers: Sequence[int]) -> None:
         chapters = [self.document.chapters[number - 1] for number in numbers]
         spoken = spoken_chapters(chapters, self.synthesizer, self.document.markup)
-        with meter(f"Speaking {len(chapters)} chapters", sum(len(chapter.text) for chapter in chapters)) as advance:
+        size = sum(len(chapter.text) for chapter in chapters)
+        with kernels.enabled(size >= kernels.LONG_TEXT), meter(f"Speaking {len(chapters)} chapters", size) as advance:
             for number, passages in zip(numbers, spoken, strict=True):
                 self._write_chapter(number, passages, advance)
 

@@ -63,7 +63,8 @@ class _Parser(MarkdownIt):
         """No link is followed, so its address may stay as it was written."""
         return url
 
-    normalizeLinkText = normalizeLink
+    def normalizeLinkText(self, link: str) -> str:
+        return link
 
 
 def make_parser() -> MarkdownIt:
