@@ -32,7 +32,7 @@ class EnvelopeAnalysis:
 
     Attributes:
         hop: in samples.
-        window: (samples,).
+        window, synthesis_window: (samples,). Their products, a hop apart, sum to 1.
         pooling: (bins, `BANDS`) averages power into bands.
         spreading: (`BANDS`, bins) draws lines between the values of bands.
         formants: (`BANDS`, `BANDS`) takes the level, the tilt and the broad curve out of an envelope.
@@ -40,6 +40,7 @@ class EnvelopeAnalysis:
 
     hop: int
     window: Tensor
+    synthesis_window: Tensor
     pooling: Banded
     spreading: Banded
     formants: Tensor
@@ -63,10 +64,14 @@ class EnvelopeAnalysis:
 
     def added(self, wave: Tensor, centres: Tensor, changes: Tensor) -> Tensor:
         """`wave` with `changes` (..., bins) to its spectra, whose `centres` are a hop apart."""
-        window = self.window * (self.hop / self.window.square().sum())
         result = wave.clone()
-        add_frames(result, centres - len(window) // 2, window, torch.fft.irfft(changes, len(window)))
+        self.add(result, centres, changes)
         return result
+
+    def add(self, wave: Tensor, centres: Tensor, changes: Tensor) -> None:
+        """As `added`, in place."""
+        size = len(self.window)
+        add_frames(wave, centres - size // 2, self.synthesis_window, torch.fft.irfft(changes, size))
 
 
 @lru_cache(maxsize=16)
@@ -83,6 +88,7 @@ def envelope_analysis(sample_rate: int, median_f0: float, device: torch.device) 
         return EnvelopeAnalysis(
             hop,
             window.to(device),
+            synthesis_window=(window * (hop / window.square().sum())).to(device),
             pooling=Banded.of(pooling, device),
             spreading=Banded.of(interpolation(band_places(hertz)), device),
             formants=formant_projection().to(device),

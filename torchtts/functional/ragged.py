@@ -8,6 +8,7 @@ import torch
 from torch import Tensor
 
 Item = TypeVar("Item")
+_BLOCK_VALUES = 1 << 18  # As floats, they fit in the cache of a core.
 
 
 def pad(items: Sequence[Tensor], value: float = 0) -> tuple[Tensor, Tensor]:
@@ -67,6 +68,15 @@ def span_means(values: Tensor, start: Tensor, end: Tensor) -> Tensor:
     end = torch.maximum(end.clamp(max=len(values)), start + 1)
     sums = torch.nn.functional.pad(values.double().cumsum(0), (0, 0, 1, 0))
     return ((sums[end] - sums[start]) / (end - start)[:, None]).to(values.dtype)
+
+
+def blocks(count: int, size: int, device: torch.device) -> list[slice]:
+    """Slices of `count` items with `size` values each, to be taken through a chain of operations one after another.
+
+    On a CPU, the chain's tensors then stay in the cache, and reuse each other's memory. A GPU gets them all at once.
+    """
+    step = max(_BLOCK_VALUES // size if device.type == "cpu" else count, 1)
+    return [slice(start, start + step) for start in range(0, count, step)]
 
 
 def buckets(lengths: Sequence[int], budget: int) -> Iterator[list[int]]:

@@ -52,8 +52,15 @@ class Clarifying:
         all_centres, is_inside = sentence_frames(waveform, analysis.hop)
         inside = is_inside.nonzero(as_tuple=True)
         centres = all_centres[inside]
-        spectra = analysis.spectra(waveform.audio, centres)
-        own = analysis.envelopes(spectra)
+        if not len(centres):
+            return waveform
+        blocks = ragged.blocks(len(centres), len(analysis.window), inventory.device)
+        spectra = []
+        envelopes = []
+        for block in blocks:
+            spectra.append(analysis.spectra(waveform.audio, centres[block]))
+            envelopes.append(analysis.envelopes(spectra[-1]))
+        own = torch.cat(envelopes)
 
         padded = own.new_full((*is_inside.shape, BANDS), SILENCE).index_put_(inside, own)
         splices = self._as_reference(describe_splices(waveform, inventory, padded, analysis.hop), waveform)
@@ -61,8 +68,11 @@ class Clarifying:
         voicing = frame_voicing(inventory, waveform.selection, splices.half) * is_speech
         change = self._change(splices, voicing, analysis) * is_speech[..., None]
 
-        changes = analysis.changes(spectra, own, own + change[inside], self.harmonics * voicing[inside])
-        audio = analysis.added(waveform.audio, centres, changes)
+        wanted = own + change[inside]
+        sharpening = self.harmonics * voicing[inside]
+        audio = waveform.audio.clone()
+        for block, part in zip(blocks, spectra, strict=True):
+            analysis.add(audio, centres[block], analysis.changes(part, own[block], wanted[block], sharpening[block]))
         return replace(waveform, audio=audio, mended=decibels_changed(change, is_speech, splices))
 
     def _as_reference(self, splices: Splices, waveform: Waveform) -> Splices:

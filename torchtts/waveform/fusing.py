@@ -80,12 +80,16 @@ class Fusion:
             return joined
 
         size = window_size(inventory)
-        marks, before, after = periods(inventory, partners.epochs[fused])
-        cut = psola.grains(inventory.audio_around(marks), marks + partners.delays[fused], before, after, size)
         average = _subband_fusion(size, inventory.sample_rate, self.edges, self.emphasis, inventory.device)
-        corrections = average(cut, weights[fused]) - cut[:, 0]
-        centres = (grains.lengths.cumsum(0) - grains.lengths)[fused]
-        add_frames(joined.wave, centres - size // 2, joined.wave.new_ones(size), corrections)
+        marks, before, after = periods(inventory, partners.epochs[fused])
+        audio = inventory.audio_around(marks)
+        marks = marks + partners.delays[fused]
+        weights = weights[fused]
+        starts = (grains.lengths.cumsum(0) - grains.lengths)[fused] - size // 2
+        for block in ragged.blocks(len(fused), size, inventory.device):
+            cut = psola.grains(audio, marks[block], before[block], after[block], size)
+            corrections = average(cut, weights[block]) - cut[:, 0]
+            add_frames(joined.wave, starts[block], joined.wave.new_ones(size), corrections)
         return replace(joined, fused=fused)
 
 

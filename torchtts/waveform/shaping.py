@@ -51,12 +51,14 @@ class Shaping:
         points = self._changes(waveform).flatten(0, 1)
         change = ragged.rows(points, before).lerp_(ragged.rows(points, before + 1), share[:, None])
         window, cosines = _tables(hop, inventory.sample_rate, inventory.device)
-        frames = cut_frames(waveform.audio, centres - hop, window)
-        log_gains = change[:, 1:] @ cosines[1:]
-        log_levels = change[:, 0] * cosines[0, 0]
-        shaped = torch.fft.irfft(apply_gains(torch.fft.rfft(frames), log_gains, log_levels, _MOST_LOG_GAIN))
+        starts = centres - hop
         audio = waveform.audio.clone()
-        add_frames(audio, centres - hop, torch.ones_like(window), shaped.sub_(frames))
+        for block in ragged.blocks(len(starts), len(window), inventory.device):
+            frames = cut_frames(waveform.audio, starts[block], window)
+            log_gains = change[block, 1:] @ cosines[1:]
+            log_levels = change[block, 0] * cosines[0, 0]
+            shaped = torch.fft.irfft(apply_gains(torch.fft.rfft(frames), log_gains, log_levels, _MOST_LOG_GAIN))
+            add_frames(audio, starts[block], torch.ones_like(window), shaped.sub_(frames))
         return replace(waveform, audio=audio)
 
     def _changes(self, waveform: Waveform) -> Tensor:
