@@ -75,8 +75,9 @@ class EnvelopeAnalysis:
 
 
 @lru_cache(maxsize=16)
-def envelope_analysis(sample_rate: int, median_f0: float, device: torch.device) -> EnvelopeAnalysis:
-    hop = round(HOP * sample_rate)
+def envelope_analysis(sample_rate: int, median_f0: float, device: torch.device, hop_step: int = 1) -> EnvelopeAnalysis:
+    """The hop is a multiple of `hop_step` samples."""
+    hop = hop_step * round(HOP * sample_rate / hop_step)
     with torch.device("cpu"), torch.inference_mode(False):
         window = torch.hann_window(OVERLAP * hop)
         hertz = torch.fft.rfftfreq(len(window), 1 / sample_rate)

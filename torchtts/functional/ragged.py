@@ -8,7 +8,7 @@ import torch
 from torch import Tensor
 
 Item = TypeVar("Item")
-_BLOCK_VALUES = 1 << 18  # As floats, they fit in the cache of a core.
+_BLOCK_VALUES = 1 << 19  # As floats, a few such blocks fit in the cache.
 
 
 def pad(items: Sequence[Tensor], value: float = 0) -> tuple[Tensor, Tensor]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Any
 
+import numpy as np
 import torch
 from numpy.typing import NDArray
 from torch import Tensor
@@ -52,10 +53,12 @@ class Kernel:
                 values.append(value)
         results = []
         for parameter in self._made:
-            tensor = torch.empty(_shape(parameter, shapes), dtype=parameter.dtype, device="cpu")
-            values.append(_array(parameter, tensor, shapes))
+            shape = _shape(parameter, shapes)
             if parameter.role is Role.RESULT:
-                results.append(tensor)
+                results.append(torch.empty(shape, dtype=parameter.dtype, device="cpu"))
+                values.append(_array(parameter, results[-1], shapes))
+            else:  # Each call of torch would hand the interpreter's lock to another thread, and wait to get it back.
+                values.append(np.empty(shape, str(parameter.dtype).removeprefix("torch.")))
         self.loop(*values)
         return results[0] if len(results) == 1 else tuple(results)
 

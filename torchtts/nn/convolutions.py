@@ -24,10 +24,8 @@ class ResidualConvolutions(nn.Module):
         # As a picture of one row with its channels last in memory, a CPU convolves it nearly three times as fast.
         state = state.mT.contiguous().mT[:, :, None]
         for layer in self.layers:
-            active = self.dropout(state.relu())
-            if mask is not None:
-                active = active * mask[:, :, None]
-            state = _convolve_row(layer, active).add_(state)
+            active = state.relu() if mask is None else (state * mask[:, :, None]).relu_()
+            state = _convolve_row(layer, self.dropout(active)).add_(state)
         return state[:, :, 0]
 
 

@@ -21,6 +21,7 @@ from torchtts.nn.splices import Splices
 DEPTH = 1.2
 HARMONICS = 0.7
 
+_HOP_STEP = 2  # Samples. At 44.1 kHz the window would be of odd length, whose FFT takes three times as long.
 _MOST_CUT = 8.0  # In log power.
 _MOST_BOOST = 5.0
 _LEAST_VOLUME = 0.01  # Below which speech is too quiet to be worth filtering well.
@@ -48,7 +49,7 @@ class Clarifying:
 
     def __call__(self, waveform: Waveform) -> Waveform:
         inventory = self.inventory
-        analysis = envelope_analysis(inventory.sample_rate, inventory.median_f0, inventory.device)
+        analysis = envelope_analysis(inventory.sample_rate, inventory.median_f0, inventory.device, _HOP_STEP)
         all_centres, is_inside = sentence_frames(waveform, analysis.hop)
         inside = is_inside.nonzero(as_tuple=True)
         centres = all_centres[inside]

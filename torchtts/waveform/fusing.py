@@ -79,6 +79,7 @@ class Fusion:
         if not len(fused):
             return joined
 
+        fused = fused[(weights[fused, 1] > 0).argsort(stable=True)]  # Those with no next best unit come first.
         size = window_size(inventory)
         average = _subband_fusion(size, inventory.sample_rate, self.edges, self.emphasis, inventory.device)
         marks, before, after = periods(inventory, partners.epochs[fused])
@@ -87,10 +88,20 @@ class Fusion:
         weights = weights[fused]
         starts = (grains.lengths.cumsum(0) - grains.lengths)[fused] - size // 2
         for block in ragged.blocks(len(fused), size, inventory.device):
-            cut = psola.grains(audio, marks[block], before[block], after[block], size)
-            corrections = average(cut, weights[block]) - cut[:, 0]
+            used = (block, _partners_in_use(weights[block]))
+            cut = psola.grains(audio, marks[used], before[used], after[used], size)
+            corrections = average(cut, weights[used]) - cut[:, 0]
             add_frames(joined.wave, starts[block], joined.wave.new_ones(size), corrections)
         return replace(joined, fused=fused)
+
+
+def _partners_in_use(weights: Tensor) -> Tensor | slice:
+    """The columns of `weights` (grains, partners) that are worth cutting. A GPU would have to be waited for."""
+    if not weights.is_cpu:
+        return slice(None)
+    is_used = weights.any(0)
+    is_used[0] = True
+    return is_used
 
 
 def _next_best(plan: Plan) -> _Partners:
