@@ -188,9 +188,10 @@ def omitted(path, skip=()):
         ('<p title="a > b">Write to <anna@example.org>.', ["Write to <anna@example.org>."]),
         ("one</p>two</br>three<h1>Four</h2>five", ["one", "two\nthree", "Four", "five"]),
         ("<ol><li><ol><li>Deep</ol><li></ol>After", ["1. 1. Deep", "After"]),
+        ("<?page 7?><p>Is <? less, and > more?", ["Is <? less, and > more?"]),
         ("<p>&#" + "9" * 5000 + " fits", ["\ufffd fits"]),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_faulty_html_loses_nothing(body, expected, tmp_path):
     assert texts(saved(tmp_path, "a.html", body)) == expected

@@ -31,7 +31,7 @@ TAG = re.compile(
 )
 _ATTRIBUTE = re.compile(r"""([^\s/=]++)(?:\s*+=\s*+(?:"([^"]*+)"|'([^']*+)'|(\S*+)))?""")
 _PROLOGUE = re.compile(r"<\?xml[^<>]*+>|<!doctype[^<>\[]*+(?:\[[^\[\]]*+\]\s*+)?>", re.IGNORECASE)
-_DECLARATION = re.compile(r"<(?:!(?!--|\[CDATA\[)|\?)[^<>]*+>")
+_DECLARATION = re.compile(r"<!(?!\[CDATA\[)[\[A-Za-z][^<>]*+>|<\?\w[^<>]*+(?<=\?)>")
 _OVERLONG_NUMBER = re.compile(r"&#\d{20,}")  # Python refuses to convert one of thousands of digits.
 
 
