@@ -52,7 +52,7 @@ def test_what_cannot_be_said_is_refused_before_any_sound(client, text, cause):
 
 
 def test_a_fixed_name_is_said_as_it_was_tried(client):
-    [choice] = client.post("/api/pronunciation/choices", json={"word": "Zork", "respelling": "ba-NAH-na"}).json()
+    [choice] = client.post("/api/pronunciation/choices", json={"word": "Zork", "respelling": "banana cake"}).json()
     entry = {"word": "Zork", "phones": choice["phones"]}
     [before] = spoken(client, "Hello, zork.")
     [tried] = spoken(client, "Hello, zork.", trying=entry)
