@@ -1,6 +1,8 @@
 """A device that is not there: tensors stay in the CPU's memory, but follow a GPU's rules."""
 
 from collections import Counter
+from collections.abc import Sequence
+from typing import Any
 
 import torch
 from torch import Tensor
@@ -17,15 +19,15 @@ _MIXING = {"copy_", "_has_compatible_shallow_copy_type", "_pack_padded_sequence"
 _ON_THE_HOST = {"_pack_padded_sequence": 1, "_pad_packed_sequence": 1}  # Which of their results stays there.
 
 
-def is_there(value):
+def is_there(value: object) -> bool:
     return isinstance(value, Tensor) and getattr(value.untyped_storage(), "is_simulated", False)
 
 
-def _is_ours(device):
+def _is_ours(device: object) -> bool:
     return isinstance(device, str | torch.device) and str(device).startswith(DEVICE.type)
 
 
-def _tensors(tree):
+def _tensors(tree: Any) -> list[Tensor]:
     return [leaf for leaf in tree_leaves(tree) if isinstance(leaf, Tensor)]
 
 
@@ -39,12 +41,14 @@ class SimulatedDevice(TorchFunctionMode):
         waits: how often each function made the host wait for the device.
     """
 
-    def __init__(self, doubles=False):
+    def __init__(self, doubles: bool = False) -> None:
         super().__init__()
-        self.doubles, self.waits = doubles, Counter()
+        self.doubles = doubles
+        self.waits: Counter[str] = Counter()
 
-    def __torch_function__(self, function, types, args=(), kwargs=None):
-        name, kwargs = function.__name__, dict(kwargs or {})
+    def __torch_function__(self, function: Any, types: Any, args: Any = (), kwargs: Any = None) -> Any:
+        name = function.__name__
+        kwargs = dict(kwargs or {})
         if name in ("__get__", "__set__"):
             return self._attribute(function, args)
         if name in ("to", "cpu", "_parse_to", "type_as"):
@@ -72,13 +76,13 @@ class SimulatedDevice(TorchFunctionMode):
                     self._put(tensor, name)
         return result
 
-    def _put(self, tensor, name):
+    def _put(self, tensor: Any, name: str) -> Tensor:
         if tensor.dtype in (torch.float64, torch.complex128) and not self.doubles:
             raise TypeError(f"{name} made {tensor.dtype}, which the device lacks.")
         tensor.untyped_storage().is_simulated = True
         return tensor
 
-    def _check(self, name, args, kwargs, given):
+    def _check(self, name: str, args: Sequence[Any], kwargs: dict[str, Any], given: list[Any]) -> None:
         if name in ("numpy", "__array__"):
             raise TypeError("A tensor on the device cannot become an array.")
         if name in _INDEXING:  # Indices may be on the host, but the device's cannot index the host's tensors.
@@ -88,15 +92,16 @@ class SimulatedDevice(TorchFunctionMode):
         if any(own is None or (not is_there(own) and own.dim()) for own in given):
             raise RuntimeError(f"{name} was given tensors on two devices.")
 
-    def _attribute(self, function, args):
-        attribute, result = getattr(function.__self__, "__name__", ""), function(*args)
+    def _attribute(self, function: Any, args: Sequence[Any]) -> Any:
+        attribute = getattr(function.__self__, "__name__", "")
+        result = function(*args)
         if attribute not in ("device", "is_cpu", "grad") or not is_there(args[0]) or function.__name__ == "__set__":
             return result
         if attribute == "grad":
             return result if result is None else self._put(result, attribute)
         return DEVICE if attribute == "device" else False
 
-    def _move(self, function, args, kwargs):
+    def _move(self, function: Any, args: Sequence[Any], kwargs: dict[str, Any]) -> Any:
         if function.__name__ == "_parse_to":
             return function(*args, **kwargs)
         tensor, *rest = args
@@ -112,7 +117,7 @@ class SimulatedDevice(TorchFunctionMode):
         return self._put(result, "to") if goes_there else result
 
 
-def _waits(name, args, kwargs):
+def _waits(name: str, args: Sequence[Any], kwargs: dict[str, Any]) -> bool:
     if name in _INDEXING:
         return any(index.dtype == torch.bool or not is_there(index) for index in _tensors(args[1])) or any(
             isinstance(index, list) for index in (args[1] if isinstance(args[1], tuple) else args[1:2])
@@ -122,7 +127,7 @@ def _waits(name, args, kwargs):
     return name in _READS | _SIZED_BY_VALUES | {"tensor", "new_tensor"}
 
 
-def _with_ties_reversed(name, args, kwargs):
+def _with_ties_reversed(name: str, args: Sequence[Any], kwargs: dict[str, Any]) -> Any:
     """The last of equals comes first."""
     values, *rest = args
     count = (rest.pop(0) if rest else kwargs["k"]) if name == "topk" else None
@@ -131,5 +136,5 @@ def _with_ties_reversed(name, args, kwargs):
     ordered, places = values.flip(dim).sort(dim=dim, descending=descending, stable=True)
     found = ordered, values.shape[dim] - 1 - places
     if name == "topk":
-        return torch.return_types.topk([part.narrow(dim, 0, count) for part in found])
+        return torch.return_types.topk((ordered.narrow(dim, 0, count), found[1].narrow(dim, 0, count)))
     return found[1] if name == "argsort" else torch.return_types.sort(found)
