@@ -12,6 +12,8 @@ from torchtts._support.progress import tell
 from torchtts.building.workspace import file_digest
 from torchtts.errors import Error
 
+_TIMEOUT = 60  # Seconds.
+
 
 def download(speaker: str) -> Path:
     from torchaudio.datasets.cmuarctic import _CHECKSUMS
@@ -32,7 +34,7 @@ def fetch(url: str, sha256: str, folder: Path) -> Path:
     with tempfile.TemporaryDirectory(dir=folder) as scratch:
         archive = Path(scratch, "archive")
         try:
-            with urllib.request.urlopen(url, timeout=60) as reply, archive.open("wb") as file:
+            with urllib.request.urlopen(url, timeout=_TIMEOUT) as reply, archive.open("wb") as file:
                 shutil.copyfileobj(reply, file)
         except (OSError, http.client.HTTPException) as error:
             raise Error(f"Cannot download {url}: {error}. Try again, or fetch it yourself and give --corpus.") from None

@@ -7,6 +7,7 @@ out of training, and written to --held-out if given. With --download, the word v
 import argparse
 import csv
 from pathlib import Path
+from typing import NamedTuple
 
 import torch
 from safetensors import safe_open
@@ -26,11 +27,33 @@ from torchtts.text.reading import read
 _VECTOR_SOURCE = "sentence-transformers/all-MiniLM-L6-v2"
 _PENALTY = 0.4  # On the squared weights.
 _ITERATIONS = 60
+_HISTORY = 8  # Steps that L-BFGS remembers.
+_IMPOSSIBLE = -1e9  # The logit of a sense that a word lacks.
+_HELD_OUT_EVERY = 10  # Sentences.
+_LARGEST_INT8 = 127
 _SMALLEST_WEIGHT = 0.008  # Features that weigh less are dropped, to keep the file small.
 
 # Senses that a treebank tag settles, though the homograph data does not call them parts of speech.
-_SENSE_BY_TAG = {("read", "VBD"): 0, ("read", "VBN"): 0, ("read", "VB"): 1, ("read", "VBP"): 1, ("lead", "VB"): 1}
-_SENSE_BY_TAG |= {("content", "JJ"): 0, ("content", "NN"): 1, ("minute", "NN"): 1, ("job", "NN"): 1}
+_SENSE_BY_TAG = {
+    ("read", "VBD"): 0,
+    ("read", "VBN"): 0,
+    ("read", "VB"): 1,
+    ("read", "VBP"): 1,
+    ("lead", "VB"): 1,
+    ("content", "JJ"): 0,
+    ("content", "NN"): 1,
+    ("minute", "NN"): 1,
+    ("job", "NN"): 1,
+}
+_NOT_SETTLED_BY_TAG = ("affect", "blessed", "learned")
+
+
+class Example(NamedTuple):
+    """A sentence's tokens, the homograph's index among them, and the number of its sense."""
+
+    forms: list[str]
+    place: int
+    sense: int
 
 
 def make_word_vectors() -> None:
@@ -45,7 +68,7 @@ def make_word_vectors() -> None:
     vectors = embeddings[[rows[key] for key in keys]]
     vectors = normalize(vectors - vectors.mean(0))
     vectors = vectors @ torch.linalg.eigh(vectors.T @ vectors).eigenvectors[:, -word_vectors.DIMENSIONS :]
-    eight_bit = (127 * normalize(vectors, torch.inf)).round().to(torch.int8)
+    eight_bit = (_LARGEST_INT8 * normalize(vectors, torch.inf)).round().to(torch.int8)
     save_file({"keys": torch.tensor(keys), "vectors": eight_bit}, word_vectors.WEIGHTS)
 
 
@@ -54,10 +77,8 @@ def read_table(path: Path) -> list[dict[str, str]]:
         return list(csv.DictReader(file, delimiter="\t"))
 
 
-def labelled_occurrences(
-    rows: list[dict[str, str]], sense_ids: list[dict[str, str]]
-) -> list[tuple[list[str], int, int]]:
-    """Each sentence's tokens, the homograph's index, and the number of its sense."""
+def labelled_occurrences(rows: list[dict[str, str]], sense_ids: list[dict[str, str]]) -> list[Example]:
+    """From the homograph data, which gives each one's place in bytes."""
     found = []
     for row in rows:
         offset = len(row["sentence"].encode()[: int(row["start"])].decode(errors="ignore"))
@@ -66,39 +87,41 @@ def labelled_occurrences(
             forms, starts = treebank_forms(draft)
             for word, start in zip(draft.sentence.words, starts, strict=True):
                 if word.span[0] <= offset < word.span[1] and forms[start].lower() == row["homograph"]:
-                    found.append((forms, start, names.index(row["wordid"])))
+                    found.append(Example(forms, start, names.index(row["wordid"])))
     return found
 
 
-def tagged_occurrences(bank: Treebank) -> list[tuple[list[str], int, int]]:
+def tagged_occurrences(bank: Treebank) -> list[Example]:
     """Everyday uses, which an encyclopedia has few of."""
     found = []
     for forms, tags in zip(bank.forms, bank.tags, strict=True):
         for index, (form, tag) in enumerate(zip(forms, tags, strict=True)):
-            kinds = [sense.kind for sense in senses().get(form.lower(), ())]
-            if (form.lower(), tag) in _SENSE_BY_TAG:
-                found.append((forms, index, _SENSE_BY_TAG[form.lower(), tag]))
-            elif "verb" in kinds and tag[0] in "NVJ" and form.lower() not in ("affect", "blessed", "learned"):
-                found.append((forms, index, kinds.index("verb" if tag[0] == "V" else "other")))
+            word = form.lower()
+            kinds = [sense.kind for sense in senses().get(word, ())]
+            if (word, tag) in _SENSE_BY_TAG:
+                found.append(Example(forms, index, _SENSE_BY_TAG[word, tag]))
+            elif "verb" in kinds and tag[0] in "NVJ" and word not in _NOT_SETTLED_BY_TAG:
+                found.append(Example(forms, index, kinds.index("verb" if tag[0] == "V" else "other")))
     return found
 
 
-def train(examples: list[tuple[list[str], int, int]]) -> None:
-    sentences, indices, wanted = zip(*sorted(examples, key=lambda example: len(example[0])), strict=True)
+def train(examples: list[Example]) -> None:
+    sentences, indices, wanted = zip(*sorted(examples, key=lambda example: len(example.forms)), strict=True)
     bank = analysed(list(sentences))
     places = [Occurrence(*parts) for parts in zip(bank.forms, bank.tags, bank.heads, indices, strict=True)]
     counts = torch.tensor([len(senses()[place.word]) for place in places])
     evidence = homographs.Evidence.of(places)
     model = homographs.SenseModel(LogLinear.covering(evidence.features[evidence.features != 0], 1))
-    rows, mask = model.symbolic.rows(evidence.features), ragged.length_mask(counts, int(counts.max()))
+    rows = model.symbolic.rows(evidence.features)
+    mask = ragged.length_mask(counts, int(counts.max()))
     optimiser = torch.optim.LBFGS(
-        model.parameters(), max_iter=_ITERATIONS, history_size=8, line_search_fn="strong_wolfe"
+        model.parameters(), max_iter=_ITERATIONS, history_size=_HISTORY, line_search_fn="strong_wolfe"
     )
 
     def loss() -> Tensor:
         optimiser.zero_grad()
         logits = model.symbolic.logits(rows)[:, 0] + model.meaning_logits(evidence)
-        by_place = torch.full(mask.shape, -1e9).masked_scatter(mask, logits)
+        by_place = torch.full(mask.shape, _IMPOSSIBLE).masked_scatter(mask, logits)
         total = cross_entropy(by_place, torch.tensor(wanted), reduction="sum")
         total = total + _PENALTY * sum(weights.square().sum() for weights in model.parameters())
         total.backward()
@@ -123,14 +146,14 @@ def main() -> None:
     if options.download:
         make_word_vectors()
     rows = read_table(options.data / "homographs-train.tsv")
-    training = [row for number, row in enumerate(rows, 1) if number % 10]
+    training = [row for number, row in enumerate(rows, 1) if number % _HELD_OUT_EVERY]
     labelled = labelled_occurrences(training, read_table(options.data / "homographs-senses.tsv"))
     train(labelled + tagged_occurrences(Treebank.load(options.data / "ewt-train.tsv")))
     if options.held_out:
         with options.held_out.open("w", encoding="utf-8", newline="") as file:
             writer = csv.DictWriter(file, list(rows[0]), delimiter="\t")
             writer.writeheader()
-            writer.writerows(rows[9::10])
+            writer.writerows(rows[_HELD_OUT_EVERY - 1 :: _HELD_OUT_EVERY])
 
 
 if __name__ == "__main__":

@@ -6,9 +6,10 @@ import torch
 from torch import Tensor
 
 _MOMENTUM = 0.9
-_NEWTON_SCHULZ = 3.4445, -4.7750, 2.0315
+_NEWTON_SCHULZ = (3.4445, -4.7750, 2.0315)  # The factors on x, x^3 and x^5 in each iteration.
 _ITERATIONS = 5
 _LSTM_GATES = 4
+_LEAST_NORM = 1e-7
 
 
 def orthogonalised(matrices: Tensor) -> Tensor:
@@ -16,7 +17,7 @@ def orthogonalised(matrices: Tensor) -> Tensor:
     if matrices.shape[1] > matrices.shape[2]:
         return orthogonalised(matrices.mT).mT
     linear, cubic, quintic = _NEWTON_SCHULZ
-    matrices = matrices / (matrices.norm(dim=(1, 2), keepdim=True) + 1e-7)
+    matrices = matrices / (matrices.norm(dim=(1, 2), keepdim=True) + _LEAST_NORM)
     for _ in range(_ITERATIONS):
         gram = matrices @ matrices.mT
         matrices = linear * matrices + (cubic * gram + quintic * gram @ gram) @ matrices

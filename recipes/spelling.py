@@ -7,9 +7,11 @@ import argparse
 import json
 import random
 import re
+from itertools import chain, islice
 from pathlib import Path
 
 from torchtts._support.paths import package_file
+from torchtts.data.phone_set import without_stress
 from torchtts.io.files import lines, read_text
 from torchtts.io.tensors import write_tensors
 from torchtts.text.en.alphabets import read_phones
@@ -19,31 +21,44 @@ from torchtts.text.spelling.model import Spelling
 
 Entries = dict[str, Syllables]
 
+_ENTRY = re.compile(r"([a-zA-Z]{1,24})\s+([^#]+)")  # A word, and its phones up to any comment.
+_SYLLABLE_MARK = " . "
+_HELD_OUT_EVERY = 10  # Words.
+
 
 def read_dictionary(path: Path) -> Entries:
     """Each word's syllables: as marked by " . " between phones, or else by the longest onsets."""
     entries = {}
     for number, line in enumerate(lines(read_text(path)), 1):
-        if found := re.match(r"([a-zA-Z]{1,24})\s+([^#]+)", line):
-            parts = [part.split() for part in found[2].split(" . ")]
-            phones = iter(read_phones(found[2].replace(" . ", " "), f"{path}, line {number}"))
-            marked = len(parts) > 1 and tuple(tuple(next(phones) for _ in part) for part in parts)
-            entries[found[1].lower()] = marked or PHONE_SET.syllabify(tuple(phones))
+        if found := _ENTRY.match(line):
+            word, written = found.groups()
+            entries[word.lower()] = _syllables(written, f"{path}, line {number}")
     return entries
+
+
+def _syllables(written: str, where: str) -> Syllables:
+    phones = read_phones(written.replace(_SYLLABLE_MARK, " "), where)
+    if _SYLLABLE_MARK not in written:
+        return PHONE_SET.syllabify(tuple(phones))
+    remaining = iter(phones)
+    return tuple(tuple(islice(remaining, len(part.split()))) for part in written.split(_SYLLABLE_MARK))
 
 
 def score(model: Spelling, entries: Entries) -> dict[str, float]:
     """Percentages of words that are wholly right, and of phones at which a syllable's start is rightly told."""
-    spoken = [tuple(phone for syllable in syllables for phone in syllable) for syllables in entries.values()]
-    pairs = [(" ".join(a), " ".join(b)) for a, b in zip(model(list(entries)), spoken, strict=True)]
-    starts = model.syllable_starts([[PHONE_SET.index[phone] for phone in own] for own in spoken]) == syllable_starts(
-        list(entries.values())
-    )
+    wanted = [tuple(chain.from_iterable(syllables)) for syllables in entries.values()]
+    right_phones = 0
+    right_with_stress = 0
+    for guessed, phones in zip(model(list(entries)), wanted, strict=True):
+        right_phones += list(map(without_stress, guessed)) == list(map(without_stress, phones))
+        right_with_stress += tuple(guessed) == phones
+    numbers = [[PHONE_SET.index[phone] for phone in phones] for phones in wanted]
+    is_right_start = model.syllable_starts(numbers) == syllable_starts(list(entries.values()))
     return {
-        "words": len(pairs),
-        "phones": round(100 * sum(re.sub(r"\d", "", a) == re.sub(r"\d", "", b) for a, b in pairs) / len(pairs), 1),
-        "phones_and_stress": round(100 * sum(a == b for a, b in pairs) / len(pairs), 1),
-        "syllable_starts": round(100 * float(starts.float().mean()), 1),
+        "words": len(wanted),
+        "phones": round(100 * right_phones / len(wanted), 1),
+        "phones_and_stress": round(100 * right_with_stress / len(wanted), 1),
+        "syllable_starts": round(100 * float(is_right_start.float().mean()), 1),
     }
 
 
@@ -54,8 +69,10 @@ def main() -> None:
     options = arguments.parse_args()
     entries = list(read_dictionary(options.dictionary).items())
     random.Random(0).shuffle(entries)
-    write_tensors(options.output, learn_spelling(dict(entries[len(entries) // 10 :]), PHONE_SET).packed())
-    print(json.dumps(score(Spelling.load(options.output, PHONE_SET), dict(entries[: len(entries) // 10 or 1]))))
+    held_out = len(entries) // _HELD_OUT_EVERY
+    write_tensors(options.output, learn_spelling(dict(entries[held_out:]), PHONE_SET).packed())
+    scored = dict(entries[: max(held_out, 1)])
+    print(json.dumps(score(Spelling.load(options.output, PHONE_SET), scored)))
 
 
 if __name__ == "__main__":

@@ -6,8 +6,9 @@ DATA_DIR holds ewt-train.tsv and ewt-dev.tsv (form, UPOS, Penn tag, head, relati
 import argparse
 import json
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
 import torch
@@ -22,26 +23,39 @@ from torchtts.text.characters import plain_characters
 from torchtts.text.en import parser, tagger
 from torchtts.text.en.language import TAGS
 
-_TAGGER_FEATURES = 92_000  # The weaker ones are dropped, to keep the file small.
 _WARM_UP = 0.1  # The share of the steps in which the learning rate rises.
+
+_TAGGER_FEATURES = 92_000  # The weaker ones are dropped, to keep the file small.
+_RAREST_FEATURE = 3  # Occurrences.
+_FEATURE_DROPOUT = 0.3
+_TAGGER_BATCH = 2000  # Tokens.
+
+_WORD_DROPOUT = 0.15  # The chance that the parser sees a word as an unknown one.
+_MISTAGGED = 0.03  # The chance that it sees a wrong tag, as it will from the tagger.
+_CONFUSED_TAGS = 15  # The first of `TAGS`, from which a wrong one is drawn: nouns, verbs, adjectives and adverbs.
+_PARSER_BATCH = 1000  # Tokens.
+_NO_HEAD = -100  # In the padding. `cross_entropy` ignores it.
+
+_SENTENCES_AT_ONCE = 200
 
 
 @dataclass
 class Treebank:
+    """For each sentence: its tokens, their Penn tags, and the index of each one's head, or -1 for the root."""
+
     forms: list[list[str]]
     tags: list[list[str]]
     heads: list[list[int]]
 
     @classmethod
     def load(cls, path: Path) -> "Treebank":
-        blocks = [
-            [row.split("\t") for row in block.split("\n")] for block in path.read_text("utf-8").strip().split("\n\n")
-        ]
-        return cls(
-            [[plain_characters(row[0]) for row in rows] for rows in blocks],
-            [[row[2] if row[2] in TAGS else "XX" for row in rows] for rows in blocks],
-            [[int(row[3]) - 1 for row in rows] for rows in blocks],
-        )
+        bank = cls([], [], [])
+        for sentence in path.read_text("utf-8").strip().split("\n\n"):
+            rows = [row.split("\t") for row in sentence.split("\n")]
+            bank.forms.append([plain_characters(form) for form, *_ in rows])
+            bank.tags.append([tag if tag in TAGS else "XX" for _, _, tag, *_ in rows])
+            bank.heads.append([int(head) - 1 for _, _, _, head, *_ in rows])
+        return bank
 
 
 def optimise(
@@ -66,7 +80,8 @@ def pruned(model: LogLinear, kept: Tensor) -> LogLinear:
 
 def save_tagger(model: LogLinear, transitions: Tensor) -> None:
     strength = model.weight.data[:-1].std(1)
-    kept = strength.argsort(descending=True, stable=True).argsort() < _TAGGER_FEATURES
+    rank = strength.argsort(descending=True, stable=True).argsort()
+    kept = rank < _TAGGER_FEATURES
     save_file({**pruned(model, kept).packed(), "transitions": transitions.detach()}, tagger.WEIGHTS)
 
 
@@ -74,28 +89,42 @@ def draw(groups: list[list[int]], chance: torch.Generator) -> list[int]:
     return groups[int(torch.randint(len(groups), (), generator=chance))]
 
 
+def crf_loss(logits: Tensor, transitions: Tensor, tags: Tensor, mask: Tensor) -> Tensor:
+    """The negative log likelihood a token of `tags` (batch, tokens) under a linear-chain conditional random field.
+
+    `logits` are (batch, tokens, tags) and 0 outside the `mask`, and `transitions` are (to, from).
+    """
+    of_tokens = logits.gather(2, tags[..., None]).sum()
+    of_transitions = (transitions[tags[:, 1:], tags[:, :-1]] * mask[:, 1:]).sum()
+    right_path = of_tokens + of_transitions
+    # The forward algorithm sums over all paths.
+    forward, *later = logits.unbind(1)
+    links = transitions.exp().T
+    for place, column in enumerate(later, 1):
+        top = forward.detach().amax(1, keepdim=True)
+        advanced = ((forward - top).exp() @ links).log() + top + column
+        forward = torch.where(mask[:, place, None], advanced, forward)
+    return (forward.logsumexp(1).sum() - right_path) / mask.sum()
+
+
 def train_tagger(bank: Treebank) -> None:
     features = tagger.features(bank.forms)
-    model = LogLinear.covering(features, len(TAGS), least=3)
+    model = LogLinear.covering(features, len(TAGS), least=_RAREST_FEATURE)
     transitions = torch.nn.Parameter(torch.zeros(len(TAGS), len(TAGS)))
     rows = model.rows(features).split([len(forms) for forms in bank.forms])
     wanted = [torch.tensor([TAGS.index(tag) for tag in tags]) for tags in bank.tags]
-    groups = list(ragged.buckets([len(tags) for tags in wanted], 2000))
+    groups = list(ragged.buckets([len(tags) for tags in wanted], _TAGGER_BATCH))
 
     def loss(chance: torch.Generator) -> Tensor:
         group = draw(groups, chance)
         batch = torch.cat([rows[i] for i in group])
-        batch = batch.masked_fill(torch.rand(batch.shape, generator=chance) < 0.3, len(model.keys))
+        is_dropped = torch.rand(batch.shape, generator=chance) < _FEATURE_DROPOUT
+        batch = batch.masked_fill(is_dropped, len(model.keys))
         tags, lengths = ragged.pad([wanted[i] for i in group])
         mask = ragged.length_mask(lengths, tags.shape[1])
-        logits = torch.zeros(*tags.shape, len(TAGS)).index_put((mask,), model.logits(batch) / 0.7)
-        gold = logits.gather(2, tags[..., None]).sum() + (transitions[tags[:, 1:], tags[:, :-1]] * mask[:, 1:]).sum()
-        total, *later = logits.unbind(1)
-        links = transitions.exp().T
-        for place, column in enumerate(later, 1):
-            top = total.detach().amax(1, keepdim=True)
-            total = torch.where(mask[:, place, None], ((total - top).exp() @ links).log() + top + column, total)
-        return (total.logsumexp(1).sum() - gold) / mask.sum()
+        token_logits = model.logits(batch) / (1 - _FEATURE_DROPOUT)
+        logits = torch.zeros(*tags.shape, len(TAGS)).index_put((mask,), token_logits)
+        return crf_loss(logits, transitions, tags, mask)
 
     optimise([model.weight, transitions], loss, steps=1500, rate=0.03, decay=0.03)
     save_tagger(model, transitions)
@@ -107,41 +136,45 @@ def train_parser(bank: Treebank) -> None:
     model.vocabulary.copy_(torch.tensor(sorted(code(form) for form, _ in common)))
     tokens = model.encode(bank.forms, bank.tags)
     wanted = [torch.tensor([i if head < 0 else head for i, head in enumerate(heads)]) for heads in bank.heads]
-    groups = list(ragged.buckets([len(heads) for heads in wanted], 1000))
+    groups = list(ragged.buckets([len(heads) for heads in wanted], _PARSER_BATCH))
 
     def loss(chance: torch.Generator) -> Tensor:
         group = draw(groups, chance)
         batch, lengths = ragged.pad([tokens[i] for i in group])
         unknown, mistagged = torch.rand(2, *batch.shape[:2], generator=chance)
-        batch[..., 0].masked_fill_(unknown < 0.15, parser.VOCABULARY)
-        batch[..., 1] = torch.where(
-            mistagged < 0.03, torch.randint(15, mistagged.shape, generator=chance), batch[..., 1]
-        )
-        return cross_entropy(model(batch, lengths).mT, ragged.pad([wanted[i] for i in group], -100)[0])
+        wrong_tags = torch.randint(_CONFUSED_TAGS, mistagged.shape, generator=chance)
+        batch[..., 0].masked_fill_(unknown < _WORD_DROPOUT, parser.VOCABULARY)
+        batch[..., 1] = torch.where(mistagged < _MISTAGGED, wrong_tags, batch[..., 1])
+        heads, _ = ragged.pad([wanted[i] for i in group], _NO_HEAD)
+        return cross_entropy(model(batch, lengths).mT, heads)
 
     optimise(model.parameters(), loss, steps=2000, rate=8e-3, decay=0.05)
-    save_file({k: v.half() if v.is_floating_point() else v for k, v in model.state_dict().items()}, parser.WEIGHTS)
+    halved = {name: value.half() if value.is_floating_point() else value for name, value in model.state_dict().items()}
+    save_file(halved, parser.WEIGHTS)
 
 
 @torch.no_grad()
 def analysed(sentences: list[list[str]]) -> Treebank:
+    """By the shipped tagger and parser."""
     bank = Treebank(sentences, [], [])
-    for first in range(0, len(sentences), 200):
-        tags = tagger.tagger()(sentences[first : first + 200])
+    for first in range(0, len(sentences), _SENTENCES_AT_ONCE):
+        batch = sentences[first : first + _SENTENCES_AT_ONCE]
+        tags = tagger.tagger()(batch)
         bank.tags += tags
-        bank.heads += parser.parser().parse(sentences[first : first + 200], tags)
+        bank.heads += parser.parser().parse(batch, tags)
     return bank
 
 
 def score_treebank(gold: Treebank) -> dict[str, float]:
     """Percentages over all tokens; the parser is given predicted tags."""
     found = analysed(gold.forms)
+    return {"tags": _agreement(gold.tags, found.tags), "attachment": _agreement(gold.heads, found.heads)}
 
-    def agreement(first: list[list], second: list[list]) -> float:  # type: ignore[type-arg]
-        same = [a == b for pair in zip(first, second, strict=True) for a, b in zip(*pair, strict=True)]
-        return round(100 * sum(same) / len(same), 1)
 
-    return {"tags": agreement(gold.tags, found.tags), "attachment": agreement(gold.heads, found.heads)}
+def _agreement(gold: Sequence[Sequence[object]], found: Sequence[Sequence[object]]) -> float:
+    pairs = zip(chain.from_iterable(gold), chain.from_iterable(found), strict=True)
+    same = [wanted == given for wanted, given in pairs]
+    return round(100 * sum(same) / len(same), 1)
 
 
 def main() -> None:

@@ -30,29 +30,37 @@ def subset(corpus: "Corpus", seconds: float, choice: str) -> "Corpus":
     names = [recording.id for recording in checked.corpus.recordings if not recording.held_out]
     lengths = [checked.sounds[name].seconds for name in names]
     if choice == "greedy" and names:
-        chosen = Cover.of(
-            [[word.phones for word in checked.utterances[name].words] for name in names], corpus.phone_set
-        ).choose(lengths, seconds)
+        pronunciations = [[word.phones for word in checked.utterances[name].words] for name in names]
+        chosen = Cover.of(pronunciations, corpus.phone_set).choose(lengths, seconds)
     else:
         order = random.Random(0).sample(range(len(names)), len(names))
-        chosen = [
-            index for index, total in zip(order, accumulate(lengths[i] for i in order), strict=True) if total <= seconds
-        ]
+        totals = accumulate(lengths[index] for index in order)
+        chosen = [index for index, total in zip(order, totals, strict=True) if total <= seconds]
     kept = {names[index] for index in chosen}
-    return replace(checked.corpus, recordings=[r for r in checked.corpus.recordings if r.held_out or r.id in kept])
+    recordings = [own for own in checked.corpus.recordings if own.held_out or own.id in kept]
+    return replace(checked.corpus, recordings=recordings)
 
 
-def train(options: Namespace) -> None:
+def corpus_folder(options: Namespace) -> Path:
     from recipes.arctic import download
-    from torchtts.cli.corpus import build_given, given_corpus
 
     if options.corpus and options.download:
         raise Error("Give --corpus or --download, not both.")
-    source = options.corpus or (download(options.download) if options.download else EMBEDDED / "voice")
-    if not (options.corpus or options.download):
-        tell("No --corpus or --download: building from the embedded recordings, which are synthetic.")
-    recipe, corpus = read_recipe(options.recipe), given_corpus(options, source)
-    named = [r for r in corpus.recordings if fnmatchcase(PurePosixPath(r.id).name, recipe.data.ids)]
+    if options.corpus:
+        return Path(options.corpus)
+    if options.download:
+        return download(options.download)
+    tell("No --corpus or --download: building from the embedded recordings, which are synthetic.")
+    return EMBEDDED / "voice"
+
+
+def train(options: Namespace) -> None:
+    from torchtts.cli.corpus import build_given, given_corpus
+
+    folder = corpus_folder(options)
+    recipe = read_recipe(options.recipe)
+    corpus = given_corpus(options, folder)
+    named = [own for own in corpus.recordings if fnmatchcase(PurePosixPath(own.id).name, recipe.data.ids)]
     corpus = replace(corpus, recordings=named or corpus.recordings).holding_out(options.holdout)
     if seconds := options.seconds or recipe.data.seconds:
         corpus = subset(corpus, seconds, options.choice or recipe.data.choice)

@@ -1,5 +1,6 @@
 """Search a voice's cost weights, N and formant emphasis (Toshiba 4.1), judged by Whisper on generated sentences."""
 
+import math
 from operator import attrgetter
 from typing import Protocol
 
@@ -23,6 +24,8 @@ SEARCHED = {
     "render.fusion.emphasis": (0, 2),
     "render.shaping.spectrum": (0.5, 1.5),
 }
+_SENTENCE_SEED = 4100
+_LEAST_GAIN = 1.5  # Standard errors, by which a trial must beat the best so far.
 
 
 class Judge(Protocol):
@@ -31,8 +34,8 @@ class Judge(Protocol):
 
 def tune(voice: Voice, sentences: int, judge: Judge | None = None) -> dict[str, float]:
     """Try one setting at a time, and store in the voice the changes that beat the noise of the count."""
-    recogniser, texts = judge or Recogniser(download=True), unpredictable_sentences(sentences, seed=4100)
-
+    recogniser = judge or Recogniser(download=True)
+    texts = unpredictable_sentences(sentences, seed=_SENTENCE_SEED)
     default = METHODS["hybrid"](voice.models)
 
     def errors(settings: dict[str, float]) -> list[int]:
@@ -42,14 +45,21 @@ def tune(voice: Voice, sentences: int, judge: Judge | None = None) -> dict[str, 
         return found
 
     best: dict[str, float] = {}
-    least = errors(best)
+    best_errors = errors(best)
     for path, factors in SEARCHED.items():
         for factor in factors:
             trial = best | {path: factor * attrgetter(path)(default)}
-            found = errors(trial)
-            gains = [old - new for old, new in zip(least, found, strict=True)]
-            if sum(gains) > 1.5 * sum(gain**2 for gain in gains) ** 0.5:
-                best, least = trial, found
+            trial_errors = errors(trial)
+            if _is_clearly_better(trial_errors, best_errors):
+                best = trial
+                best_errors = trial_errors
     edit_manifest(voice.folder, tuning=best)
     tell(f"Kept {best or 'the defaults'}.")
     return best
+
+
+def _is_clearly_better(new: list[int], old: list[int]) -> bool:
+    """By a paired test of the word errors in each sentence."""
+    gains = [before - after for before, after in zip(old, new, strict=True)]
+    standard_error = math.sqrt(sum(gain**2 for gain in gains))
+    return sum(gains) > _LEAST_GAIN * standard_error

@@ -26,11 +26,11 @@ def main() -> None:
     arguments.add_argument("--models", nargs="+", choices=TRAINERS, default=list(TRAINERS))
     arguments.add_argument("--device", type=torch.device, default="cpu")
     options = arguments.parse_args()
-    speakers, work = options.speakers, options.output.with_name(f"{options.output.name}.work")
+    work = options.output.with_name(f"{options.output.name}.work")
     for name in options.models:
         torch.manual_seed(0)
         run = Run(options.device, work / "logs", work / name)
-        write_halved(options.output / f"{name}.safetensors", TRAINERS[name](speakers, run))
+        write_halved(options.output / f"{name}.safetensors", TRAINERS[name](options.speakers, run))
         shutil.rmtree(work / name, ignore_errors=True)
 
 

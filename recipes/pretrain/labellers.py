@@ -25,13 +25,19 @@ from torchtts.training.schedule import Schedule
 
 # A session is one speaker in one made-up room, with features normalised by its own statistics as a build's are.
 _SESSION_SECONDS = 30
-_ALIGNER_SESSIONS, _MARKER_SESSIONS = 400, 60
-_CROP, _CROPS_A_BATCH = 128, 16  # Frames of 10 ms.
-_UNLABELLED = -100
-_SMOOTHING = 0.05
-_GAUSSIAN_FRAMES, _MIXTURES = 200_000, (1, 2, 4, 8)
-ALIGNER = Schedule(100, 0, 2400, 3e-3, weight_decay=0.05, validate_every=200)
-MARKER = Schedule(100, 0, 4000, 6e-3, validate_every=500)
+_ALIGNER_SESSIONS = 400
+_MARKER_SESSIONS = 60
+_CROP = 128  # Frames of 10 ms.
+_CROPS_A_BATCH = 16
+_VALIDATION_BATCHES = 12
+_UNLABELLED = -100  # The state of a frame that is not learnt from.
+_LABEL_SMOOTHING = 0.05
+_GAUSSIAN_FRAMES = 200_000  # From which the Gaussians are estimated.
+_MIXTURES = (1, 2, 4, 8)  # Gaussians a state, in each pass.
+ALIGNER = Schedule(
+    epochs=100, least_steps=0, most_steps=2400, learning_rate=3e-3, weight_decay=0.05, validate_every=200
+)
+MARKER = Schedule(epochs=100, least_steps=0, most_steps=4000, learning_rate=6e-3, validate_every=500)
 
 
 class PhoneClassifierTask(Task):
@@ -43,7 +49,7 @@ class PhoneClassifierTask(Task):
         features, states = batch
         logits = self.classifier(features.float()).flatten(0, 1)
         return nn.functional.cross_entropy(
-            logits, states.flatten(), ignore_index=_UNLABELLED, label_smoothing=_SMOOTHING
+            logits, states.flatten(), ignore_index=_UNLABELLED, label_smoothing=_LABEL_SMOOTHING
         )
 
 
@@ -56,9 +62,11 @@ def _session(speaker: Speaker, seed: int) -> list[tuple[Take, Tensor, float]]:
 
 def _labelled_frames(speaker: Speaker, seed: int) -> tuple[Tensor, Tensor]:
     """A session's features (frames, dimensions) and states (frames,), every 10 ms."""
-    session, phone_set = _session(speaker, seed), speaker.folder.manifest.language.phone_set
+    session = _session(speaker, seed)
+    phone_set = speaker.folder.manifest.language.phone_set
     statics = [cepstra(wave) for _, wave, _ in session]
-    normalise, states = Normaliser(statics), []
+    normalise = Normaliser(statics)
+    states = []
     for (take, _, stretch), static in zip(session, statics, strict=True):
         phones = take.phone_numbers(phone_set).masked_fill(take.alignment_cost.isinf(), -1)
         own = frame_states(take.edges * stretch, phones, len(static))
@@ -79,12 +87,14 @@ def train_aligner(speakers: Sequence[Speaker], run: Run) -> dict[str, Tensor]:
 
     training, validation = split_for_validation(made)
     classifier = PhoneClassifier(count, DIMENSIONS)
-    fit(PhoneClassifierTask(classifier, ALIGNER), Batches(batches(training), batches(validation)[:12]), "aligner", run)
+    data = Batches(batches(training), batches(validation)[:_VALIDATION_BATCHES])
+    fit(PhoneClassifierTask(classifier, ALIGNER), data, "aligner", run)
     features, states = (torch.cat(side) for side in zip(*made, strict=True))
     known = (states >= 0).nonzero()[:, 0]
     classifier.log_prior = ((torch.bincount(states[known], minlength=count) + 1) / len(known)).log()
 
-    gaussians, frames = Aligner(count, DIMENSIONS), known[torch.randperm(len(known))[:_GAUSSIAN_FRAMES]]
+    gaussians = Aligner(count, DIMENSIONS)
+    frames = known[torch.randperm(len(known))[:_GAUSSIAN_FRAMES]]
     for mixtures in _MIXTURES:
         gaussians.estimate(features[frames].float(), states[frames], mixtures)
     return named(classifier, "classifier.") | named(gaussians, "aligner.")

@@ -1,6 +1,7 @@
 """The shipped models of phrasing, durations, F0 and spectra."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from torch import Tensor
 
@@ -19,8 +20,9 @@ from torchtts.training.run import Run
 from torchtts.training.schedule import Schedule
 from torchtts.voice.loading import load_phrasing
 
-_HME = Schedule(100, 0, 2000, 4e-3, weight_decay=0.1, validate_every=250)
-_CONTOUR = Schedule(100, 0, 2000, 8e-3, weight_decay=0.3, validate_every=250, patience=8)
+_HME = Schedule(epochs=100, least_steps=0, most_steps=2000, learning_rate=4e-3, weight_decay=0.1, validate_every=250)
+_CONTOUR = replace(_HME, learning_rate=8e-3, weight_decay=0.3, patience=8)
+_WEIGHT_A_REPEAT = 2  # For each so much of a speaker's weight, its batches come once in an epoch.
 
 
 def train_prosody(speakers: Sequence[Speaker], run: Run) -> dict[str, Tensor]:
@@ -30,12 +32,13 @@ def train_prosody(speakers: Sequence[Speaker], run: Run) -> dict[str, Tensor]:
     tensors = train_classifiers([take.sentence for speaker in speakers for take in speaker.takes], language, None)
     phrasing = load_phrasing(speakers[0].folder.manifest, tensors)
 
-    training, validation = list[Examples](), list[Examples]()
+    training: list[Examples] = []
+    validation: list[Examples] = []
     for number, speaker in enumerate(speakers):
         acoustics = [item.acoustics for item in speaker.measures]
         own = hme_batches(as_predicted(speaker.takes, phrasing), acoustics, language, number)
         # A weight counts for each minute here, or the small speakers would be learnt by heart.
-        training += list(own.training) * max(round(speaker.weight / 2), 1)
+        training += list(own.training) * max(round(speaker.weight / _WEIGHT_A_REPEAT), 1)
         validation += own.validation
     task = HmeTask(AcousticModel(column_sizes(language)), _HME, len(speakers))
     fit(task, Batches(training, validation), "HME", run.part("HME"))

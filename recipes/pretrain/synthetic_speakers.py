@@ -21,6 +21,7 @@ from recipes.piper import load_piper
 Speaker = Callable[[str, Path], None]
 
 _PLAIN_SENTENCE = re.compile(r"[A-Z][a-z']*(,? ([A-Z]?[a-z']+|I)){4,17}[.?!]")
+_HEADROOM = 0.7  # A factor on Piper's samples, which reach full scale.
 
 
 def piper(name: str) -> Speaker:
@@ -28,7 +29,8 @@ def piper(name: str) -> Speaker:
 
     def speak(text: str, path: Path) -> None:
         wave = np.concatenate([chunk.audio_float_array for chunk in voice.synthesize(text)])
-        soundfile.write(path, 0.7 * np.pad(wave, voice.config.sample_rate // 10), voice.config.sample_rate)
+        rate = voice.config.sample_rate
+        soundfile.write(path, _HEADROOM * np.pad(wave, rate // 10), rate)  # With 0.1 s of silence at each end.
 
     return speak
 
@@ -77,7 +79,8 @@ def main() -> None:
     options = arguments.parse_args()
     sentences = iter(plain_sentences(options.treebank))
     for name, (synthesiser, voice, count) in SPEAKERS.items():
-        folder, speak = options.output / name, synthesiser(voice)
+        speak = synthesiser(voice)
+        folder = options.output / name
         folder.mkdir(parents=True, exist_ok=True)
         for number, text in zip(range(count), sentences, strict=False):
             speak(text, folder / f"{number:04}.wav")

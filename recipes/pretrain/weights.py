@@ -7,7 +7,7 @@ from torch import Tensor
 
 from torchtts.io.tensors import write_tensors
 
-_LARGEST_HALF = 6e4
+_LARGEST_HALF = 6e4  # A little under the largest number in half precision.
 
 
 def write_halved(path: Path, tensors: Mapping[str, Tensor]) -> None:

@@ -4,16 +4,20 @@ import math
 
 SEMITONE = math.log(2) / 12  # In log F0.
 FRAME = 0.005  # Seconds between the frames of all analysis.
+FULL_SCALE = 32768  # Of 16-bit samples.
 
-# A half-phone's acoustics: mel cepstra 0 to 12 of its early and its late half, their log F0 in Hz, the share of it that
-# is voiced, and its log seconds. Cepstrum 0 is the level.
-CEPSTRA = 13
-EARLY, LATE, SPECTRA = slice(0, CEPSTRA), slice(CEPSTRA, 2 * CEPSTRA), slice(0, 2 * CEPSTRA)
-EARLY_LEVEL, LATE_LEVEL = EARLY.start, LATE.start
-LOG_F0 = slice(26, 28)
-VOICING = 28
-LOG_DURATION = 29
-ACOUSTICS = 30
+CEPSTRA = 13  # Mel cepstra in a frame. The first is the level.
+
+# The columns of a half-phone's acoustics. It is measured in two parts, an early and a late one.
+EARLY = slice(0, CEPSTRA)
+LATE = slice(CEPSTRA, 2 * CEPSTRA)
+SPECTRA = slice(EARLY.start, LATE.stop)
+EARLY_LEVEL = EARLY.start
+LATE_LEVEL = LATE.start
+LOG_F0 = slice(26, 28)  # Early and late, in log Hz.
+VOICING = 28  # The share of it that is voiced.
+LOG_DURATION = 29  # In log seconds.
+ACOUSTICS = 30  # How many columns there are.
 
 # A frame of a trajectory: the vocoder's mel cepstra, log F0 in Hz, and whether it is voiced.
 MEL_CEPSTRA = slice(0, 25)

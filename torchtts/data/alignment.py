@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import torch
 from torch import Tensor
 
+_COST_SCALE = 20.0  # Nats a frame, at which the confidence has fallen to 1 / e.
+
 
 @dataclass
 class Alignment:
@@ -14,7 +16,7 @@ class Alignment:
         choices: the variant of each word.
         words: each phone's word, or -1 for a pause.
         edges: (phones + 1,) seconds.
-        alignment_cost: (phones,) how much likelier, in nats a frame, the best model was than this phone's.
+        alignment_cost: (phones,) the log-likelihood ratio of the best model to this phone's, in nats a frame.
     """
 
     choices: list[int]
@@ -24,9 +26,6 @@ class Alignment:
     alignment_cost: Tensor
 
 
-_COST_SCALE = 20.0  # Nats a frame.
-
-
 def confidence(alignment_cost: Tensor) -> Tensor:
-    """From 0 to 1."""
+    """From 0 to 1, for each `Alignment.alignment_cost`."""
     return torch.exp(-alignment_cost / _COST_SCALE)

@@ -137,11 +137,13 @@ class Context:
 
     @cached_property
     def starts_word(self) -> Tensor:
-        return self["edge"] & STARTS_WORD > 0
+        """(batch, phones) true at a word's first phone."""
+        return (self["edge"] & STARTS_WORD) > 0
 
     @cached_property
     def ends_word(self) -> Tensor:
-        return self["edge"] & ENDS_WORD > 0
+        """(batch, phones) true at a word's last phone."""
+        return (self["edge"] & ENDS_WORD) > 0
 
     @cached_property
     def must_reach_pitch(self) -> Tensor:
@@ -150,9 +152,10 @@ class Context:
 
     @cached_property
     def is_sonorant(self) -> Tensor:
+        """(batch, phones) true in vowels, glides, liquids and nasals."""
         return ragged.rows(ragged.constant(tuple(self.phone_set.sonorant), self.device, torch.bool), self["phone"])
 
 
 def halves(values: Tensor) -> Tensor:
-    """(batch, phones, ...) to (batch, half-phones, ...)."""
+    """(batch, phones, ...) to (batch, half-phones, ...), by giving both halves their phone's value."""
     return torch.stack([values, values], 2).flatten(1, 2)

@@ -9,7 +9,7 @@ from torch import Tensor
 # Columns of `Inventory.edges`, after the loudness cepstra.
 EDGE_F0 = 21
 EDGE_VOICED = 22
-EDGE_CHANNEL = 23
+EDGE_CHANNEL = 23  # Its recording's place along the main way in which recordings differ in spectrum.
 DEFECTS = -1  # The column of `Inventory.acoustics` that counts about 1 for each sign of trouble in the unit.
 UNUSABLE = 1000.0  # The defects of a unit that must not be used.
 # The bits of `Inventory.manner`.
@@ -37,15 +37,15 @@ class Inventory:
         samples: the `audio`, which may still be packed.
         epochs: (epochs + 1,) samples.
         voiced: (epochs + 1,) whether the stretch that starts at each is a glottal cycle.
-        edges: (epochs + 1, 24) the sound at each, for joins. F0 is in log Hz above the speaker's usual.
+        edges: (epochs + 1, 24) the sound at each, for joins. F0 is in log Hz above the speaker's median.
         first, last: (units,) a unit runs from its first epoch up to its last.
         take: (units,) the index of its recording.
-        phone: (units,).
-        identities: (units, 2) see `IDENTITIES`.
+        phone: (units,) its number in the phone set.
+        identities: (units, 2) see `data.context.IDENTITIES`.
         acoustics: (units, `ACOUSTICS` + experts + 1): standardised acoustics, `TargetCost`'s terms, and `DEFECTS`.
         order: (units,) the units sorted by context.
-        keys, patterns: (units,) and (fields, units), in that order. See `describe`.
-        manner: (units,) how its recording was said.
+        keys, patterns: (units,) and (fields, units), in that order. See `selection.patterns.describe`.
+        manner: (units,) how its recording was said, as the bits `EXCLAIMED` and `SAID_ALONE`.
     """
 
     sample_rate: int

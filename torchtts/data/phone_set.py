@@ -107,13 +107,15 @@ class PhoneSet:
         return phone + (symbol[-1] if is_vowel(symbol) else "0")
 
     def to_json(self) -> dict[str, Any]:
-        return {
+        stored: dict[str, Any] = {
             "traits": {phone: " ".join(sorted(traits)) for phone, traits in self.traits.items()},
             "onsets": sorted(" ".join(onset) for onset in self.onsets),
             "short_vowels": sorted(self.short_vowels),
             "aliases": dict(self.aliases),
-            **({"is_ipa": True} if self.is_ipa else {}),
         }
+        if self.is_ipa:
+            stored["is_ipa"] = True
+        return stored
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "PhoneSet":

@@ -10,11 +10,11 @@ from torchtts.data.targets import Targets
 
 @dataclass(frozen=True, eq=False)
 class Selection:
-    """Units are numbers in the inventory. N is 0 for a method that selects none.
+    """The N best units for each half-phone, as numbers in the inventory. N is 0 for a method that selects none.
 
     Attributes:
         targets: what they were chosen for.
-        units: (batch, half-phones, N) the optimum, then the next best.
+        units: (batch, half-phones, N) the *optimum*, which lies on the cheapest path, and then the next best.
         costs: (batch, half-phones, N) of each in its place on the optimum path.
         first, last: (batch, half-phones) the epochs at which the optimum is cut.
     """

@@ -46,9 +46,12 @@ class Unit(Span):
 
 def joins(units: Sequence[Unit]) -> list[float]:
     """The seconds at which speech passes from one stretch of recording to another."""
-    return [
-        after.start
-        for before, after in pairwise(units)
-        if before.end == after.start
-        and (before.sources[0].recording, before.sources[0].end) != (after.sources[0].recording, after.sources[0].start)
-    ]
+    found = []
+    for before, after in pairwise(units):
+        if before.end != after.start:  # A pause lies between them.
+            continue
+        left = before.sources[0]
+        right = after.sources[0]
+        if left.recording != right.recording or left.end != right.start:
+            found.append(after.start)
+    return found

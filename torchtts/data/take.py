@@ -10,6 +10,7 @@ from torchtts.data.phone_set import PhoneSet
 from torchtts.data.utterance import Sentence, phone_symbols
 
 GAP = 0.08  # Seconds of zeros around each take in a voice's audio.
+_SHORTEST_PAUSE = 0.001  # Seconds. A pause of 0 would count as none.
 
 
 @dataclass
@@ -50,10 +51,11 @@ class Take:
 def as_said(sentence: Sentence, alignment: Alignment) -> Sentence:
     """The sentence with the phones and pauses that the alignment found."""
     words = [replace(word, phones=(), pause=0.0) for word in sentence.words]
-    lengths, last = alignment.edges.diff().tolist(), 0
-    for phone, word, seconds in list(zip(alignment.phones, alignment.words, lengths, strict=True))[1:-1]:
+    aligned = list(zip(alignment.phones, alignment.words, alignment.edges.diff().tolist(), strict=True))
+    last = 0
+    for phone, word, seconds in aligned[1:-1]:  # Without the pauses at the ends.
         if word < 0:
-            words[last].pause = max(round(seconds, 3), 0.001)
+            words[last].pause = max(round(seconds, 3), _SHORTEST_PAUSE)
         else:
             words[word].phones += (phone,)
             last = word

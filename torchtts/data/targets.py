@@ -9,6 +9,8 @@ from torchtts.data.acoustics import FRAME
 from torchtts.data.context import Context, halves
 from torchtts.nn.hme import Mixture
 
+_LEAST_FRAMES = 2  # One for the early part of a half-phone, and one for the late.
+
 
 @dataclass(frozen=True, eq=False)
 class Targets:
@@ -41,4 +43,4 @@ class Targets:
 
 def frame_counts(targets: Targets) -> Tensor:
     """(batch, half-phones) frames of the trajectory in each."""
-    return (targets.duration / FRAME).round().long().clamp(min=2) * targets.mask
+    return (targets.duration / FRAME).round().long().clamp(min=_LEAST_FRAMES) * targets.mask

@@ -27,6 +27,8 @@ from torchtts.voice.voice import Voice
 
 @dataclass
 class Scored:
+    """A held-out take, its `natural` samples (samples,) and the voice's `speech` of its text, both at 16 kHz."""
+
     take: Take
     natural: Tensor
     speech: Speech
@@ -34,6 +36,7 @@ class Scored:
 
 
 def evaluate(voice: Voice, method: str, *, judges: bool = False, download: bool = False) -> list[Scored]:
+    """Speak each held-out text, and compare. `judges` adds Whisper's word errors and a predicted MOS."""
     stored = voice.folder
     takes = [take for take in stored.takes if take.held_out and not take.left_out]
     if not takes:
@@ -61,10 +64,10 @@ def evaluate(voice: Voice, method: str, *, judges: bool = False, download: bool 
 
 def summary(rows: Sequence[Scored]) -> dict[str, float]:
     """Means over the sentences, word errors as a percentage of all the words, and the likeness of the whole."""
-    means = {
-        name: statistics.fmean([row.scores[name] for row in rows if math.isfinite(row.scores[name])] or [0])
-        for name in rows[0].scores
-    }
+    means = {}
+    for name in rows[0].scores:
+        known = [row.scores[name] for row in rows if math.isfinite(row.scores[name])]
+        means[name] = statistics.fmean(known) if known else 0.0
     if "words" in means:
         means["word_errors"] = 100 * means.pop("wrong_words") / means.pop("words")
     likeness = speaker_likeness([row.natural for row in rows], [row.speech.audio.cpu() for row in rows])
@@ -86,16 +89,14 @@ def predicted_mos(waves: Sequence[Tensor]) -> list[float]:
 
 def _duration_error(take: Take, speech: Speech) -> float:
     """RMS milliseconds, over the phones that both have."""
-    symbols = phone_symbols(take.sentence)
-    natural = [
-        (phone, seconds) for phone, seconds in zip(symbols, take.edges.diff().tolist(), strict=True) if phone != PAUSE
-    ]
-    matcher = SequenceMatcher(
-        None, [phone for phone, _ in natural], [phone.text for phone in speech.phones], autojunk=False
-    )
-    pairs = [
-        (natural[i + k][1], speech.phones[j + k]) for i, j, size in matcher.get_matching_blocks() for k in range(size)
-    ]
-    return 1000 * math.sqrt(
-        statistics.fmean([(seconds - phone.end + phone.start) ** 2 for seconds, phone in pairs] or [math.nan])
-    )
+    labelled = zip(phone_symbols(take.sentence), take.edges.diff().tolist(), strict=True)
+    natural = [(phone, seconds) for phone, seconds in labelled if phone != PAUSE]
+    natural_phones = [phone for phone, _ in natural]
+    spoken_phones = [phone.text for phone in speech.phones]
+    squared_errors = []
+    for match in SequenceMatcher(None, natural_phones, spoken_phones, autojunk=False).get_matching_blocks():
+        for step in range(match.size):
+            _, seconds = natural[match.a + step]
+            spoken = speech.phones[match.b + step]
+            squared_errors.append((seconds - spoken.end + spoken.start) ** 2)
+    return 1000 * math.sqrt(statistics.fmean(squared_errors)) if squared_errors else math.nan

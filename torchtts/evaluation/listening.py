@@ -4,7 +4,7 @@ import math
 import random
 import statistics
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations, permutations
 
@@ -16,12 +16,21 @@ from torchtts.io.audio import limit
 
 KINDS = ("ab", "mos", "similarity", "transcription")
 SIGNIFICANCE = 0.05
-_LEAD, _LEVEL = 0.2, 0.07
+_SILENCE = 0.2  # Seconds before and after each stimulus.
+_SPEECH_RMS = 0.07
+_LEAST_RMS = 1e-6
+_FRAMES_A_SECOND = 100
+_ACTIVE_POWER = 1e-3  # Of the loudest frame's. A frame with less is not speech.
+_KEPT_FRAMES = 2  # On each side of the speech.
+_UPPER_QUANTILE = 0.975  # Of a two-sided 95 % interval.
 
 
 @dataclass(frozen=True)
 class Score:
-    """What one listener made of one system on one item: a rating, a preference from 0 to 1, or a word error rate."""
+    """What one listener made of one system on one item: a rating, a preference from 0 to 1, or a word error rate.
+
+    `rival` is the system that a preference was against.
+    """
 
     listener: str
     item: int
@@ -39,14 +48,16 @@ def trials(kind: str, systems: int, items: int, listener: int) -> list[tuple[int
 
 
 def equalised(wave: Tensor, sample_rate: int) -> Tensor:
-    """At one speech level and with the same silence around it, so that neither gives a system away."""
-    hop = sample_rate // 100
+    """`wave` (samples,) at one speech level and with the same silence around it, so neither gives a system away."""
+    hop = sample_rate // _FRAMES_A_SECOND
     power = frames(wave, hop, hop).square().mean(1)
-    active = (power >= 1e-3 * power.max()).nonzero()[:, 0]
-    wave = wave[max(int(active[0]) - 2, 0) * hop : (int(active[-1]) + 3) * hop]
-    return torch.nn.functional.pad(
-        limit(wave * _LEVEL / power[active].mean().sqrt().clamp(min=1e-6)), (round(_LEAD * sample_rate),) * 2
-    )
+    active = (power >= _ACTIVE_POWER * power.max()).nonzero()[:, 0]
+    first = max(int(active[0]) - _KEPT_FRAMES, 0)
+    stop = int(active[-1]) + 1 + _KEPT_FRAMES
+    rms = power[active].mean().sqrt().clamp(min=_LEAST_RMS)
+    speech = limit(wave[first * hop : stop * hop] * _SPEECH_RMS / rms)
+    silence = round(_SILENCE * sample_rate)
+    return torch.nn.functional.pad(speech, (silence, silence))
 
 
 def interval(values: Sequence[float]) -> tuple[float, float | None]:
@@ -56,7 +67,7 @@ def interval(values: Sequence[float]) -> tuple[float, float | None]:
     if len(values) < 2:
         return values[0], None
     error = statistics.stdev(values) / math.sqrt(len(values))
-    return statistics.fmean(values), float(stats.t.ppf(0.975, len(values) - 1)) * error
+    return statistics.fmean(values), float(stats.t.ppf(_UPPER_QUANTILE, len(values) - 1)) * error
 
 
 def pairwise(scores: Sequence[Score], systems: int) -> dict[tuple[int, int], float]:
@@ -64,33 +75,35 @@ def pairwise(scores: Sequence[Score], systems: int) -> dict[tuple[int, int], flo
     nth of the other; a preference is a pair in itself."""
     from scipy import stats
 
-    heard = defaultdict(list)
+    values = defaultdict(list)
     for score in sorted(scores, key=lambda score: score.item):
-        heard[score.system, score.rival, score.listener].append(score.value)
-    listeners, pairs, found = {score.listener for score in scores}, list(combinations(range(systems), 2)), {}
+        values[score.system, score.rival, score.listener].append(score.value)
+    listeners = sorted({score.listener for score in scores})
+    pairs = list(combinations(range(systems), 2))
+    p_values = dict.fromkeys(pairs, 1.0)
     for first, second in pairs:
-        differences = [
-            a - b
-            for listener in sorted(listeners)
-            for rivals in ((None, None), (second, first))
-            for a, b in zip(heard[first, rivals[0], listener], heard[second, rivals[1], listener], strict=False)
-        ]
-        found[first, second] = (
-            min(1.0, len(pairs) * float(stats.wilcoxon(differences).pvalue)) if any(differences) else 1.0
-        )
-    return found
+        paired: list[tuple[float, float]] = []
+        for listener in listeners:
+            paired += zip(values[first, None, listener], values[second, None, listener], strict=False)
+            paired += zip(values[first, second, listener], values[second, first, listener], strict=False)
+        differences = [of_first - of_second for of_first, of_second in paired]
+        if any(differences):
+            p_values[first, second] = min(1.0, len(pairs) * float(stats.wilcoxon(differences).pvalue))
+    return p_values
 
 
-def groups(ranked: Sequence[int], p_values: dict[tuple[int, int], float]) -> dict[int, int]:
-    """Toshiba's grouping: the best system left, with all that do not differ significantly from it, and so on."""
-    found: dict[int, int] = {}
+def groups(ranked: Sequence[int], p_values: Mapping[tuple[int, int], float]) -> dict[int, int]:
+    """Toshiba's grouping: the best system left, with all that do not differ significantly from it, and so on.
+
+    Returns each system's group, counted from 1.
+    """
+    group_of: dict[int, int] = {}
     for leader in ranked:
-        if leader not in found:
-            number = max(found.values(), default=0) + 1
-            alike = [
-                s
-                for s in ranked
-                if s not in found and p_values.get((min(s, leader), max(s, leader)), 1.0) >= SIGNIFICANCE
-            ]
-            found |= dict.fromkeys(alike, number)
-    return found
+        if leader in group_of:
+            continue
+        number = max(group_of.values(), default=0) + 1
+        for system in ranked:
+            pair = (min(system, leader), max(system, leader))
+            if system not in group_of and p_values.get(pair, 1.0) >= SIGNIFICANCE:
+                group_of[system] = number
+    return group_of

@@ -3,15 +3,16 @@
 import base64
 import io
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from html import escape
 
 from torchtts.errors import Error
 from torchtts.evaluation.held_out import Scored, summary
 from torchtts.evaluation.recognition import RATE
 from torchtts.io.audio import audio_element
+from torchtts.synthesis.speech import Speech
 
-_WORST = 8
+_WORST = 8  # Sentences that are shown.
+_PLOT_DPI = 80
 
 
 def report_page(name: str, rows: Sequence[Scored]) -> str:
@@ -32,12 +33,20 @@ def _table(scores: Mapping[str, float]) -> str:
 
 
 def _sentence(row: Scored) -> str:
-    picture = '<p>For plots: pip install "torchtts[plot]"</p>'
-    with suppress(Error):
-        row.speech.plot().savefig(image := io.BytesIO(), format="png", dpi=80)
-        data = base64.b64encode(image.getvalue()).decode()
-        picture = f'<img alt="Spectrogram, pitch and joins" src="data:image/png;base64,{data}">'
+    recorded = audio_element(row.natural, RATE)
+    synthetic = audio_element(row.speech.audio, RATE)
     return (
         f"<h3>{escape(row.take.id)}: {escape(row.take.text)}</h3>{_table(row.scores)}"
-        f"<p>Recorded {audio_element(row.natural, RATE)} Synthetic {audio_element(row.speech.audio, RATE)}</p>{picture}"
+        f"<p>Recorded {recorded} Synthetic {synthetic}</p>{_picture(row.speech)}"
     )
+
+
+def _picture(speech: Speech) -> str:
+    try:
+        figure = speech.plot()
+    except Error:
+        return '<p>For plots: pip install "torchtts[plot]"</p>'
+    image = io.BytesIO()
+    figure.savefig(image, format="png", dpi=_PLOT_DPI)
+    data = base64.b64encode(image.getvalue()).decode()
+    return f'<img alt="Spectrogram, pitch and joins" src="data:image/png;base64,{data}">'

@@ -26,14 +26,23 @@ _LONG_FRAMES = (
 
 def unpredictable_sentences(count: int, seed: int = 0, *, long_words: bool = False) -> list[str]:
     """Return `count` different sentences; the same seed gives the same ones."""
-    table = tomllib.loads((Path(__file__).parent / "data" / "words.toml").read_text("utf-8"))
-    slots = {name.removesuffix("s"): words.split() for name, words in table.items()}
-    for kind, present, past in (("transitive_verb", "take", "took"), ("intransitive_verb", "go", "went")):
-        slots[present], slots[past] = ([verb.split("/")[tense] for verb in slots[kind]] for tense in (0, 1))
+    words = _words_by_slot()
     frames = _LONG_FRAMES if long_words else _SHORT_FRAMES
     chance = random.Random(seed)
-    sentences: dict[str, None] = {}
+    sentences: dict[str, None] = {}  # A set that keeps its order.
     while len(sentences) < count:
-        text = re.sub(r"{(\w+)}", lambda slot: chance.choice(slots[slot[1]]), frames[len(sentences) % len(frames)])
+        frame = frames[len(sentences) % len(frames)]
+        text = re.sub(r"{(\w+)}", lambda slot: chance.choice(words[slot[1]]), frame)
         sentences[text[0].upper() + text[1:]] = None
     return list(sentences)
+
+
+def _words_by_slot() -> dict[str, list[str]]:
+    """What may fill each slot of the frames. A verb's slot is named by an example of its kind and tense."""
+    table = tomllib.loads((Path(__file__).parent / "data" / "words.toml").read_text("utf-8"))
+    words = {name.removesuffix("s"): listed.split() for name, listed in table.items()}
+    for kind, present, past in (("transitive_verb", "take", "took"), ("intransitive_verb", "go", "went")):
+        tenses = [verb.split("/") for verb in words[kind]]
+        words[present] = [forms[0] for forms in tenses]
+        words[past] = [forms[1] for forms in tenses]
+    return words

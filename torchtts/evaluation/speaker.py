@@ -10,9 +10,11 @@ from torchtts.features.frames import RATE, WINDOW
 from torchtts.functional.cepstra import mfcc
 from torchtts.functional.excitation import f0_track, median_period
 
-_CEPSTRA, _BANDS = 21, 40
-_PERIOD_RECORDINGS = 20
+_CEPSTRA = 21
+_BANDS = 40  # Mel bands.
+_PERIOD_RECORDINGS = 20  # From which the median F0 is taken.
 _LEAST_VARIANCE = 1e-4
+_LEAST_PEAK = 1e-6
 
 
 def speaker_likeness(recorded: Sequence[Tensor], other: Sequence[Tensor]) -> float:
@@ -20,25 +22,37 @@ def speaker_likeness(recorded: Sequence[Tensor], other: Sequence[Tensor]) -> flo
 
     Each set becomes one Gaussian over the mel cepstra and the log F0 of its voiced frames, and this is their overlap
     (the Bhattacharyya coefficient). Another timbre, pitch or microphone lowers it, and so does speech that is blander
-    than the speaker's.
+    than the speaker's. With d the difference of their means and C the mean of their covariances C1 and C2, it is
+
+        exp(-d' inv(C) d / 8 - log(det C / sqrt(det C1 * det C2)) / 2)
     """
-    ours, theirs = _voiced_frames(recorded), _voiced_frames(other)
-    if min(len(ours), len(theirs)) <= ours.shape[1]:
+    first = _voiced_frames(recorded)
+    second = _voiced_frames(other)
+    if min(len(first), len(second)) <= _CEPSTRA:  # Too few for a covariance.
         return float("nan")
-    first, second = (frames.T.cov() + _LEAST_VARIANCE * torch.eye(frames.shape[1]) for frames in (ours, theirs))
-    shared, apart = (first + second) / 2, ours.mean(0) - theirs.mean(0)
-    of_means = apart @ torch.linalg.solve(shared, apart) / 8
-    of_spreads = (shared.logdet() - (first.logdet() + second.logdet()) / 2) / 2
+    first_covariance = _covariance(first)
+    second_covariance = _covariance(second)
+    covariance = (first_covariance + second_covariance) / 2
+    difference = first.mean(0) - second.mean(0)
+    of_means = difference @ torch.linalg.solve(covariance, difference) / 8
+    of_spreads = (covariance.logdet() - (first_covariance.logdet() + second_covariance.logdet()) / 2) / 2
     return float((-of_means - of_spreads).exp())
+
+
+def _covariance(frames: Tensor) -> Tensor:
+    """(features, features) of `frames` (frames, features)."""
+    return frames.T.cov() + _LEAST_VARIANCE * torch.eye(frames.shape[1])
 
 
 def _voiced_frames(waves: Sequence[Tensor]) -> Tensor:
     """(frames, `_CEPSTRA`): the cepstra without the level, and log F0."""
-    median_f0, rows = 1 / median_period(list(waves[:_PERIOD_RECORDINGS])), []
+    median_f0 = 1 / median_period(list(waves[:_PERIOD_RECORDINGS]))
+    rows = []
     for wave in waves:
         f0 = f0_track(wave, median_f0)
-        level = wave / wave.abs().max().clamp(min=1e-6)
-        cepstra = mfcc(level, RATE, round(FRAME * RATE), round(WINDOW * RATE), _CEPSTRA, _BANDS)[: len(f0)]
-        frames = torch.cat([cepstra[:, 1:], f0[: len(cepstra), None].log()], 1)
-        rows.append(frames[frames[:, -1].isfinite()])
+        normalised = wave / wave.abs().max().clamp(min=_LEAST_PEAK)
+        cepstra = mfcc(normalised, RATE, round(FRAME * RATE), round(WINDOW * RATE), _CEPSTRA, _BANDS)[: len(f0)]
+        log_f0 = f0[: len(cepstra)].log()
+        frames = torch.cat([cepstra[:, 1:], log_f0[:, None]], 1)
+        rows.append(frames[log_f0.isfinite()])
     return torch.cat(rows).double()

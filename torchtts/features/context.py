@@ -117,6 +117,7 @@ def _padded_deliveries(rows: np.ndarray, sizes: np.ndarray, device: torch.device
 
 
 def _is_tail(columns: Tensor, place: Tensor) -> Tensor:
+    """(batch, phones) see `Expression.is_tail`. `place` (batch, phones) is the `Place` of each one's word."""
     from_stress = columns[..., COLUMN["to_stress"]] >= AT_STRESS
     is_speech = columns[..., COLUMN["phone"]] > 0
     return is_speech & ((place == Place.AFTER) | ((place == Place.NUCLEUS) & from_stress))
@@ -154,8 +155,9 @@ def _describe_phones(phones: Pronunciation, phone_set: PhoneSet) -> np.ndarray:
         for place, phone in enumerate(syllable):
             role = ONSET if place < nucleus else NUCLEUS if place == nucleus else CODA
             edge = (0 if rows else STARTS_WORD) | (ENDS_WORD if len(rows) + 1 == len(phones) else 0)
-            identities = word_id + len(rows), code(" ".join(syllable)) + place
-            rows.append((phone_set.index[phone], stress, role, edge, *counted, *identities))
+            place_in_word = word_id + len(rows)
+            place_in_syllable = code(" ".join(syllable)) + place
+            rows.append((phone_set.index[phone], stress, role, edge, *counted, place_in_word, place_in_syllable))
     return np.array(rows, np.int64)
 
 

@@ -11,6 +11,9 @@ from torchtts.data.phone_set import PhoneSet
 from torchtts.functional import ragged
 
 CLUSTER_TAGS = 8  # Kinds of each phone, see `cluster_kinds`.
+# Stored models depend on these two. Each is larger than any value that it has to keep apart.
+_LEAST_PHONE_STRIDE = 64
+_LEAST_TEMPLATE_STRIDE = 10_000
 
 
 def neighbour(context: Context, step: int) -> Tensor:
@@ -32,7 +35,7 @@ def symbolic_features(context: Context) -> Tensor:
 
     The factors only keep the joined values apart.
     """
-    stride = max(64, len(context.phone_set))
+    stride = max(_LEAST_PHONE_STRIDE, len(context.phone_set))
     closing = context["phrase_after"].clamp(max=1) * 4 + context["syllables_after"]
     stress_and_edge = context["stress"] * 4 + context["edge"]
     beside_phone = (neighbour(context, -1), neighbour(context, 1), stress_and_edge, closing)
@@ -40,7 +43,8 @@ def symbolic_features(context: Context) -> Tensor:
     joined.append((context["accent"] * 8 + context["to_stress"]) * 4 + context["role"])
     joined.append(closing * 8 + context["boundary"])
     values = torch.cat([context.columns[..., : len(COLUMNS)], torch.stack(joined, -1)], -1)
-    return values + max(10_000, stride**2) * torch.arange(values.shape[-1], device=values.device)
+    template_stride = max(_LEAST_TEMPLATE_STRIDE, stride**2)
+    return values + template_stride * torch.arange(values.shape[-1], device=values.device)
 
 
 def cluster_kinds(context: Context) -> Tensor:
