@@ -22,7 +22,6 @@ SEARCHED = {
     "select.best": (2,),
     "render.fusion.share": (0.5, 2),
     "render.fusion.emphasis": (0, 2),
-    "render.shaping.spectrum": (0.5, 1.5),
 }
 _SENTENCE_SEED = 4100
 _LEAST_GAIN = 1.5  # Standard errors, by which a trial must beat the best so far.

@@ -91,7 +91,8 @@ class ListeningTask(ImitationTask):
         size = _mean(change.square() * torch.where(change > 0, _BOOST_COST, 1.0), is_speech)
         flicker = _mean(change.diff(dim=1).square(), is_speech[:, 1:])
         # People are known by the strongest parts of their spectrum, and by its long-term average.
-        own, filtered = (0.5 * before).exp() * is_speech, (0.5 * after).exp() * is_speech
+        own = (0.5 * before).exp() * is_speech
+        filtered = (0.5 * after).exp() * is_speech
         peaks = ((filtered - own).abs().sum((1, 2)) / own.sum((1, 2))).mean()
         colour = (filtered.sum(1) / own.sum(1)).log().square().mean()
         return (

@@ -2,6 +2,7 @@
 
 READERS has a folder of recordings for each of many real people, and TREEBANK is ewt-train.tsv. It needs
 pip install ".[peers]" and the network. Each step's result is kept in OUTPUT.work, so a run that is cut off resumes.
+Delete that folder after changing the readers or a setting.
 """
 
 import argparse
@@ -33,8 +34,12 @@ from torchtts.training.fit import fit
 from torchtts.training.run import Run
 from torchtts.training.schedule import Schedule
 
-IMITATION = Schedule(100, 0, 5000, 3e-3, weight_decay=0.05, validate_every=500, patience=10)
-LISTENING = Schedule(100, 0, 3000, 1.2e-3, weight_decay=0.01, validate_every=250, patience=10)
+IMITATION = Schedule(
+    epochs=100, least_steps=0, most_steps=5000, learning_rate=3e-3, weight_decay=0.05, validate_every=500, patience=10
+)
+LISTENING = Schedule(
+    epochs=100, least_steps=0, most_steps=3000, learning_rate=1.2e-3, weight_decay=0.01, validate_every=250, patience=10
+)
 
 _IMITATION_FRAMES = 2500  # In a batch.
 _LISTENING_FRAMES = 1300

@@ -62,13 +62,27 @@ def one_by_one(batch: Lessons) -> list[Lessons]:
     found = []
     splices = batch.splices
     for row, (frames, count) in enumerate(zip(splices.frames.tolist(), splices.halves.tolist(), strict=True)):
-        half = splices.half.clamp(max=count - 1)
-        by_frame = (_compact(part[row, :frames]) for part in (splices.envelopes, splices.frame_cues, half))
-        by_half = (_compact(part[row, :count]) for part in (splices.phones, splices.traits, splices.join_cues))
-        own = Splices(*by_frame, *by_half, splices.frames[row], splices.halves[row])
-        wanted = (_compact(part[row, :frames]) for part in (batch.clear, batch.phone, batch.counts, batch.voicing))
-        audio = _compact(batch.audio[row, : round(HOP * RATE) * frames])
-        found.append(Lessons(own, *wanted, audio, batch.from_reference[row], batch.median_f0[row]))
+        own = Splices(
+            envelopes=_compact(splices.envelopes[row, :frames]),
+            frame_cues=_compact(splices.frame_cues[row, :frames]),
+            half=splices.half[row, :frames].clamp(max=count - 1),
+            phones=_compact(splices.phones[row, :count]),
+            traits=_compact(splices.traits[row, :count]),
+            join_cues=_compact(splices.join_cues[row, :count]),
+            frames=splices.frames[row],
+            halves=splices.halves[row],
+        )
+        lesson = Lessons(
+            own,
+            clear=_compact(batch.clear[row, :frames]),
+            phone=_compact(batch.phone[row, :frames]),
+            counts=_compact(batch.counts[row, :frames]),
+            voicing=_compact(batch.voicing[row, :frames]),
+            audio=_compact(batch.audio[row, : round(HOP * RATE) * frames]),
+            from_reference=batch.from_reference[row],
+            median_f0=batch.median_f0[row],
+        )
+        found.append(lesson)
     return found
 
 
@@ -80,7 +94,7 @@ def collate(lessons: Sequence[Lessons]) -> Lessons:
     """The reverse of `one_by_one`."""
 
     def stacked(parts: Sequence[Tensor]) -> Tensor:
-        padded = ragged.pad(parts)[0] if parts[0].dim() else torch.stack(parts)
+        padded = ragged.pad(parts)[0] if parts[0].dim() else torch.stack(list(parts))
         return padded.float() if padded.is_floating_point() else padded
 
     splices, *others = zip(*lessons, strict=True)

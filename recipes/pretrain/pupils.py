@@ -21,6 +21,7 @@ from torchtts.features.measures import half_phone_times, padded_wave
 from torchtts.features.splices import describe_splices, sentence_frames
 from torchtts.features.timbre import Timbre, phone_envelopes, phone_kinds
 from torchtts.functional import ragged
+from torchtts.functional.filters import resample
 from torchtts.functional.search import cheapest_path
 from torchtts.nn.splices import Splices
 from torchtts.synthesis.methods import joined_units
@@ -62,7 +63,8 @@ def make_lessons(reader: Speaker, low: Sequence[Example], high: Sequence[Example
 
 def mean_envelopes(speaker: Speaker) -> tuple[Tensor, Tensor]:
     folder = speaker.folder
-    return phone_envelopes(speaker.takes, folder.audio, RATE, folder.median_f0, folder.manifest.language.phone_set)
+    phone_set = folder.manifest.language.phone_set
+    return phone_envelopes(speaker.takes, folder.audio, folder.sample_rate, folder.median_f0, phone_set)
 
 
 def examples(teacher: Speaker, reference: Tensor) -> list[Example]:
@@ -73,7 +75,8 @@ def examples(teacher: Speaker, reference: Tensor) -> list[Example]:
     analysis = envelope_analysis(RATE, folder.median_f0, _CPU)
     found = []
     for take in as_predicted(teacher.takes, load_phrasing(folder.manifest, folder.models)):
-        envelopes = analysis.of_wave(padded_wave(take, folder.audio, RATE), _TEACHER_HOP)
+        wave = resample(padded_wave(take, folder.audio, folder.sample_rate), folder.sample_rate, RATE)
+        envelopes = analysis.of_wave(wave, _TEACHER_HOP)
         seconds = torch.arange(len(envelopes)) * (_TEACHER_HOP / RATE) - GAP
         phones = take.phone_numbers(phone_set)[torch.searchsorted(take.edges[1:-1].contiguous(), seconds)]
         kinds = phone_kinds(phone_set, _CPU)[phones]

@@ -4,7 +4,7 @@ import pytest
 import torch
 
 from torchtts.features.envelopes import BANDS, band_centres, band_places, envelope_analysis
-from torchtts.functional.filters import resample
+from torchtts.functional.filters import band_pass, resample
 
 RATE = 16_000
 CPU = torch.device("cpu")
@@ -51,3 +51,13 @@ def test_sharpening_lowers_the_noise_between_harmonics_and_keeps_the_envelope():
 
 def test_band_places_undo_band_centres():
     torch.testing.assert_close(band_places(band_centres()), torch.arange(float(BANDS)), atol=1e-4, rtol=0)
+
+
+@pytest.mark.parametrize("rate", [22_050, 44_100])
+def test_sharpening_keeps_the_treble_above_the_bands(rate):
+    falling = torch.randn(rate).cumsum(0)  # By 6 dB an octave.
+    wave = 0.01 * band_pass(falling, rate, low=300)
+    before, after = (
+        band_pass(sound, rate, low=10_000)[1000:-1000].std() for sound in (wave, filtered(wave, 0, 0.7, rate))
+    )
+    assert 20 * math.log10(after / before) == pytest.approx(0, abs=1)

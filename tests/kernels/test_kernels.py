@@ -114,7 +114,7 @@ def test_equaliser(bins, bands):
     strength = torch.rand(2, 3) * torch.tensor([[0.0], [1.0]])
     own = equaliser.band_powers(some, pooling) + 1e-8
     wanted = own * (0.1 + 3 * torch.rand_like(own))
-    agree(equaliser.sharpened_changes, some, own, wanted, strength, pooling, spreading, 1e-8)
+    agree(equaliser.sharpened_changes, some, own, wanted, strength, torch.rand(bins), pooling, spreading, 1e-8)
 
 
 @pytest.mark.parametrize("units", [1, 2, 5])

@@ -12,7 +12,7 @@ import torch
 from torch import Tensor
 
 from torchtts._support.progress import progress
-from torchtts.data.phone_set import PAUSE
+from torchtts.data.phone_set import PAUSE, PhoneSet
 from torchtts.data.spans import joins
 from torchtts.data.take import Take
 from torchtts.data.utterance import phone_symbols
@@ -49,7 +49,7 @@ def evaluate(voice: Voice, method: str, *, judges: bool = False, download: bool 
         natural = resample(stored.wave(take), voice.sample_rate, RATE)
         scores = compare(natural, speech.audio.cpu(), stored.manifest.median_f0)
         scores |= {
-            "duration_ms": _duration_error(take, speech),
+            "duration_ms": _duration_error(take, speech, voice.phone_set),
             "joins_per_second": len(joins(speech.units)) / (speech.words[-1].end - speech.words[0].start),
             "fused_share": speech.fused_share(),
         }
@@ -87,11 +87,11 @@ def predicted_mos(waves: Sequence[Tensor]) -> list[float]:
     return [float(rater(wave[None])) for wave in progress(waves, "Predicting MOS")]
 
 
-def _duration_error(take: Take, speech: Speech) -> float:
+def _duration_error(take: Take, speech: Speech, phone_set: PhoneSet) -> float:
     """RMS milliseconds, over the phones that both have."""
     labelled = zip(phone_symbols(take.sentence), take.edges.diff().tolist(), strict=True)
     natural = [(phone, seconds) for phone, seconds in labelled if phone != PAUSE]
-    natural_phones = [phone for phone, _ in natural]
+    natural_phones = [phone_set.written(phone) for phone, _ in natural]
     spoken_phones = [phone.text for phone in speech.phones]
     squared_errors = []
     for match in SequenceMatcher(None, natural_phones, spoken_phones, autojunk=False).get_matching_blocks():

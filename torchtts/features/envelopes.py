@@ -36,6 +36,7 @@ class EnvelopeAnalysis:
         pooling: (bins, `BANDS`) averages power into bands.
         spreading: (`BANDS`, bins) draws lines between the values of bands.
         formants: (`BANDS`, `BANDS`) takes the level, the tilt and the broad curve out of an envelope.
+        is_analysed: (bins,) 1 for those that the bands describe, and 0 above them.
     """
 
     hop: int
@@ -44,6 +45,7 @@ class EnvelopeAnalysis:
     pooling: Banded
     spreading: Banded
     formants: Tensor
+    is_analysed: Tensor
 
     def spectra(self, wave: Tensor, centres: Tensor) -> Tensor:
         """Complex (..., bins) around the samples `centres` (...,) of `wave` (samples,)."""
@@ -60,7 +62,9 @@ class EnvelopeAnalysis:
 
     def changes(self, spectra: Tensor, own: Tensor, wanted: Tensor, sharpening: Tensor) -> Tensor:
         """What takes `spectra` from their `own` envelopes to the `wanted` ones, with `sharpening` (...,)."""
-        return sharpened_changes(spectra, own.exp(), wanted.exp(), sharpening, self.pooling, self.spreading, _FLOOR)
+        return sharpened_changes(
+            spectra, own.exp(), wanted.exp(), sharpening, self.is_analysed, self.pooling, self.spreading, _FLOOR
+        )
 
     def added(self, wave: Tensor, centres: Tensor, changes: Tensor) -> Tensor:
         """`wave` with `changes` (..., bins) to its spectra, whose `centres` are a hop apart."""
@@ -93,6 +97,7 @@ def envelope_analysis(sample_rate: int, median_f0: float, device: torch.device, 
             pooling=Banded.of(pooling, device),
             spreading=Banded.of(interpolation(band_places(hertz)), device),
             formants=formant_projection().to(device),
+            is_analysed=(hertz <= RATE / 2).float().to(device),
         )
 
 

@@ -21,8 +21,10 @@ _USUAL_HALF = 0.04  # Seconds.
 
 def describe_splices(waveform: Waveform, inventory: Inventory, envelopes: Tensor, hop: int) -> Splices:
     """`envelopes` (batch, frames, bands) are those of each sentence of the `waveform`, every `hop` samples."""
-    selection, lengths = waveform.selection, waveform.lengths
-    context, unit = selection.targets.context, selection.units[..., 0]
+    selection = waveform.selection
+    lengths = waveform.lengths
+    context = selection.targets.context
+    unit = selection.units[..., 0]
     joined_before = (unit != unit.roll(1, 1) + 1) & (selection.targets.phone > 0)
     joined_after = (unit != unit.roll(-1, 1) - 1) & (selection.targets.phone > 0)
     length = (lengths.clamp(min=hop // 2) / (_USUAL_HALF * inventory.sample_rate)).log().clamp(-2, 2)

@@ -12,13 +12,17 @@ from functools import cached_property, lru_cache
 import torch
 from torch import Tensor
 
+from torchtts.data.acoustics import FULL_SCALE
 from torchtts.data.phone_set import PhoneSet
 from torchtts.data.take import Take
 from torchtts.features.envelopes import BANDS, band_centres, band_places, envelope_analysis, interpolation
 from torchtts.functional import ragged
 from torchtts.functional.filters import local_mean
 
-VOWEL, NASAL, SIBILANT, OTHER = range(4)
+VOWEL = 0  # With glides and liquids.
+NASAL = 1
+SIBILANT = 2
+OTHER = 3
 KINDS = 4
 
 _SCALES = torch.arange(0.8, 1.35, 0.01)
@@ -89,7 +93,7 @@ def phone_envelopes(
     counts = torch.zeros(len(phone_set))
     seconds = sum(take.samples for take in takes) / sample_rate
     for take in takes[:: 1 + int(seconds // _MOST_SECONDS)]:
-        envelopes = analysis.of_wave(audio[take.start : take.start + take.samples] / 32768, analysis.hop)
+        envelopes = analysis.of_wave(audio[take.start : take.start + take.samples] / FULL_SCALE, analysis.hop)
         times = torch.arange(len(envelopes)) * (analysis.hop / sample_rate)
         place = torch.searchsorted(take.edges[1:-1].contiguous(), times)
         is_usable = take.alignment_cost.isfinite()[place]

@@ -6,7 +6,9 @@ from torch import Tensor
 
 _BITS = 31  # A product of two such numbers fits in 64 bits.
 _MASK = (1 << _BITS) - 1
-_MULTIPLIER = 0x45D9F3B  # Of a well-known integer hash, in which every bit of the input reaches every bit of the output.
+_MULTIPLIER = (
+    0x45D9F3B  # Of a well-known integer hash, in which every bit of the input reaches every bit of the output.
+)
 _KEPT_BITS = 20  # Which a 32-bit float holds exactly.
 
 

@@ -47,28 +47,38 @@ def band_powers(spectra: Tensor, pooling: Banded) -> Tensor:
 
 
 def sharpened_changes(
-    spectra: Tensor, own: Tensor, wanted: Tensor, strength: Tensor, pooling: Banded, spreading: Banded, floor: float
+    spectra: Tensor,
+    own: Tensor,
+    wanted: Tensor,
+    strength: Tensor,
+    reach: Tensor,
+    pooling: Banded,
+    spreading: Banded,
+    floor: float,
 ) -> Tensor:
     """What the filter adds to complex `spectra` (..., bins), in their shape:
 
-        sharp = spectra * (|spectra|^2 / own) ** (strength / 2)
+        sharp = spectra * (|spectra|^2 / own) ** (strength * reach / 2)
         result = sharp * sqrt(wanted / band_powers(sharp)) - spectra
 
     Args:
         own: (..., bands) their `band_powers` plus `floor`.
         wanted: (..., bands) what those should become.
         strength: (...,) by which the peaks of harmonics are raised and the valleys lowered, and 0 for no change.
+        reach: (bins,) 1 within the bands, and 0 above them, where `own` does not tell the level.
         pooling, spreading: (bins, bands) and (bands, bins) take power from bins to bands and back.
     """
     bands = own.shape[-1]
     bins = spectra.shape[-1]
     fits = pooling.matrix.shape == (bins, bands) and spreading.matrix.shape == (bands, bins)
     is_plain = fits and kernels.for_tensors(spectra, dtype=torch.complex64)
-    if is_plain and (compiled := kernels.for_tensors(own, wanted, strength)):
+    if is_plain and (compiled := kernels.for_tensors(own, wanted, strength, reach)):
         tables = (pooling.spans, pooling.weights, spreading.spans, spreading.weights)
-        changes = compiled.equaliser.sharpened_changes(parts(spectra), own, wanted, strength, *tables, floor, bins)
+        changes = compiled.equaliser.sharpened_changes(
+            parts(spectra), own, wanted, strength, reach, *tables, floor, bins
+        )
         return changes.view(torch.complex64)
     ripple = (power(spectra) + TINY_POWER) / (own @ spreading.matrix)
-    sharp = spectra * (0.5 * strength[..., None] * ripple.log()).exp()
+    sharp = spectra * (0.5 * strength[..., None] * reach * ripple.log()).exp()
     band_gains = (wanted / (band_powers(sharp, pooling) + floor)).sqrt()
     return sharp * (band_gains @ spreading.matrix) - spectra

@@ -57,14 +57,14 @@ def band_powers(
 
 
 @helper
-def _sharpen(sharpening: Floats, powers: Floats, envelope: Floats, strength: float) -> None:
-    """sharpening = (powers / envelope) ** (strength / 2), and `powers` become those of the sharpened spectrum.
+def _sharpen(sharpening: Floats, powers: Floats, envelope: Floats, strength: float, reach: Floats) -> None:
+    """sharpening = (powers / envelope) ** (strength * reach / 2), and `powers` become those of the result.
 
     Two short loops overlap their steps better than one long one.
     """
     for at in range(0, len(powers), WIDTH):
         ripple = (load(powers, at) + TINY_POWER) / load(envelope, at)
-        store(sharpening, at, 0.5 * strength * log(ripple))
+        store(sharpening, at, 0.5 * strength * load(reach, at) * log(ripple))
     for at in range(0, len(powers), WIDTH):
         gain = exp(load(sharpening, at))
         store(sharpening, at, gain)
@@ -77,6 +77,7 @@ def sharpened_changes(
     own: Annotated[Floats, "... bands"],
     wanted: Annotated[Floats, "... bands"],
     strength: Annotated[Floats, "..."],
+    reach: Annotated[Floats, "bins"],
     pooling_spans: Annotated[Longs, "band_blocks two"],
     pooling: Annotated[Floats, "band_blocks pooled lanes"],
     spreading_spans: Annotated[Longs, "bin_blocks two"],
@@ -96,7 +97,7 @@ def sharpened_changes(
         is_sharpened = strength[frame] != 0
         if is_sharpened:
             _banded_product(envelope, own[frame], spreading_spans, spreading)
-            _sharpen(sharpening, powers, envelope, strength[frame])
+            _sharpen(sharpening, powers, envelope, strength[frame], reach)
         _banded_product(sharp_bands, powers, pooling_spans, pooling)
         for at in range(0, len(band_gains), WIDTH):
             store(band_gains, at, sqrt(load(wanted, (frame, at)) / (load(sharp_bands, at) + floor)))

@@ -18,7 +18,7 @@ from torchtts.prosody.tree_targets import tree_durations
 
 POINTS = 8  # Of a contour.
 RISE = (1.0, 6.0)  # Semitones from its offset at the start and the end of a question's entry, where it is made by rule.
-_LOWEST_QUESTION = 2  # Semitones below the usual pitch.
+_LOWEST_QUESTION = 2  # Semitones below the median F0.
 KINDS = 8  # Of words: with or without syllables before the main stress, and after it, and ending a phrase or not.
 
 
@@ -62,7 +62,7 @@ class CodebookTargets:
         duration = tree_durations(self.durations, context, asked)
         places, first = word_places(context, duration)
         contours = halves(self._contours(context, asked).gather(1, first[..., None].expand(-1, -1, POINTS)))
-        point = places * (POINTS - 1.001)
+        point = places * (POINTS - 1.001)  # Just short of the last, so that the next one exists.
         log_f0 = contours.gather(2, point.long()).lerp(contours.gather(2, point.long() + 1), point.frac())
         expressed = with_expression(Targets(context, duration, log_f0), self.median_f0)
         # The codebook has its own entries for a question's last word.

@@ -28,7 +28,7 @@ class Gesture(NamedTuple):
     """How a tune differs from a statement's.
 
     Attributes:
-        span: a factor on the statement's distance from the speaker's usual pitch, before the nucleus.
+        span: a factor on the statement's distance from the speaker's median F0, before the nucleus.
         register: semitones, for the whole clause.
         accent: semitones more, on each accented syllable before the nucleus.
         peak: semitones more on the nucleus, which are lost again by the end of the clause.

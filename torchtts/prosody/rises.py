@@ -11,7 +11,7 @@ from torchtts.data.context import halves
 from torchtts.data.targets import Targets
 from torchtts.functional import ragged
 
-_RISE_START = -1.5  # Semitones from the speaker's usual pitch.
+_RISE_START = -1.5  # Semitones from the speaker's median F0.
 _RISE_END = 8.0  # Semitones.
 _AHEAD = (0.75, 0.25)  # The share of a half-phone that follows its early and its late point.
 _LEAST_SECONDS = 1e-3  # Stands in for the length of a stretch that has no sonorant.

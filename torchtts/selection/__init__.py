@@ -1,1 +1,1 @@
-"""The inventory, and the search for units."""
+"""The search for units."""

@@ -1,4 +1,4 @@
-"""The quick first choice of candidates, by their labels alone (Lessac 3.1)."""
+"""The quick first choice of candidates, by their labels alone, with fail-over to the nearest (Lessac 3.1)."""
 
 import torch
 from torch import Tensor

@@ -119,7 +119,7 @@ class Folder:
     def reported(self, section: str, field: str) -> dict[str, Any]:
         """By recording, one field of a section of the last build's report."""
         path = self.output / "report.json"
-        report = self.remembered("report", lambda: json.loads(read_text(path)) if path.exists() else {})
+        report: dict[str, Any] = self.remembered("report", lambda: json.loads(read_text(path)) if path.exists() else {})
         return {row["id"]: row[field] for row in report.get(section, ())}
 
     def refused_by_build(self) -> set[str]:

@@ -44,6 +44,7 @@ def joined_units(models: VoiceModels) -> Method:
             tolerance=1.4,
             smoothing=8,
             fusion=Fusion(share=0.5, poor=24.0, blend=4, emphasis=0.6),
+            # At rest, so that programs which set "render.shaping.spectrum" go on working.
             shaping=Shaping(models.inventory, spectrum=0.0, level=0.0, formants=0.0),
         ),
         plays_recordings=True,

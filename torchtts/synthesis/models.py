@@ -28,7 +28,9 @@ class VoiceModels:
     """
 
     def __init__(self, inventory: Inventory, language: Language, tensors: Mapping[str, Tensor]) -> None:
-        self.inventory, self.language, self.median_f0 = inventory, language, inventory.median_f0
+        self.inventory = inventory
+        self.language = language
+        self.median_f0 = inventory.median_f0
         self._tensors = tensors
 
     @cached_property

@@ -29,11 +29,15 @@ TABLES = "tables-2.safetensors"
 FRAMES = "frames-1.safetensors"
 
 _LONGEST_REPLY = 2  # Words.
-_CHANGE_CYCLES, _CHANGE_TAKES = 4, 200
+_CHANGE_CYCLES = 4  # Over which the usual change of the sound is measured,
+_CHANGE_TAKES = 200  # in at most so many takes.
 # The signs of trouble that count towards a unit's defects.
 _OUTLYING = 2.0  # Standard deviations of log duration.
-_CREAK, _USUAL_CREAK, _MOST_CREAK = 10.0, 0.5, 3.0
-_CLIPPING, _MOST_CLIPPING = 200.0, 5.0
+_CREAK = 10.0  # For each unit of `Measures.roughness`.
+_USUAL_CREAK = 0.5
+_MOST_CREAK = 3.0
+_CLIPPING = 200.0  # For a unit whose every sample is clipped.
+_MOST_CLIPPING = 5.0
 
 
 def derive_tables(

@@ -39,7 +39,7 @@ class Concatenation:
         phase: whether the two sides of a join are brought into phase.
         fusion: which cycles are averaged with those of other units.
         shaping: the equaliser of voices in formats 1 and 2.
-        mending: the filter that ends the chain.
+        mending: the filter that ends the chain, which is `Clarifying`, or `Mending` in small voices of format 2.
     """
 
     inventory: Inventory

@@ -3,12 +3,11 @@
 import torch
 from torch import Tensor
 
+from torchtts.data.acoustics import FULL_SCALE
 from torchtts.data.targets import Targets
 from torchtts.data.waveform import Waveform
 from torchtts.functional.psola import place
 from torchtts.waveform.grains import Joined
-
-_FULL_SCALE = 32768  # Of 16-bit samples.
 
 
 def place_pauses(joined: Joined) -> Waveform:
@@ -25,7 +24,7 @@ def place_pauses(joined: Joined) -> Waveform:
     sounding = by_half_phone(grains.lengths)
     gaps = pause_gaps(targets, sounding, plan.inventory.sample_rate)
     samples = len(joined.wave) + int(gaps.sum())
-    audio = place(joined.wave, grains.lengths, plan.gains / _FULL_SCALE, cycles.of(silence_before(gaps)), samples)
+    audio = place(joined.wave, grains.lengths, plan.gains / FULL_SCALE, cycles.of(silence_before(gaps)), samples)
 
     is_fused = torch.zeros_like(cycles.voiced).index_fill_(0, joined.fused, True)
     counts = torch.stack([by_half_phone(cycles.voiced), by_half_phone(is_fused)], -1)

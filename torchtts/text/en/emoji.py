@@ -5,7 +5,9 @@ from itertools import groupby
 
 from torchtts.text.en.rules.tables import TABLES
 
-_FIRST_PICTURE = "\U0001f300"  # Signs before it, such as flags' letters and printers' ornaments, need a row in the table.
+_FIRST_PICTURE = (
+    "\U0001f300"  # Signs before it, such as flags' letters and printers' ornaments, need a row in the table.
+)
 
 
 def emoji_names(emoji: str) -> str:

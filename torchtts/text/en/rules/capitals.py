@@ -68,7 +68,9 @@ def _is_a_word_here(match: Match) -> bool:
     if is_shouted(match):
         could_be_said = re.search("[AEIOUY]", written) and (len(written) > 3 or not _is_known_as_letters(written))
         return written in word_set("also_words") or bool(could_be_said and written not in word_set("initialisms"))
-    return written in _AS_A_WORD and bool(re.search(_AS_A_WORD[written], f"{before(match)}<>{after(match, _LONGEST_QUESTION)}"))
+    return written in _AS_A_WORD and bool(
+        re.search(_AS_A_WORD[written], f"{before(match)}<>{after(match, _LONGEST_QUESTION)}")
+    )
 
 
 @rule(rf"[A-Z]{{1,3}}(?:&[A-Z]{{1,2}})(s?){END}", At.LETTER)
