@@ -37,6 +37,7 @@ class EnvelopeAnalysis:
         spreading: (`BANDS`, bins) draws lines between the values of bands.
         formants: (`BANDS`, `BANDS`) takes the level, the tilt and the broad curve out of an envelope.
         is_analysed: (bins,) 1 for those that the bands describe, and 0 above them.
+        scale: the factor on power by which the same sound has the same envelope at any rate.
     """
 
     hop: int
@@ -46,6 +47,7 @@ class EnvelopeAnalysis:
     spreading: Banded
     formants: Tensor
     is_analysed: Tensor
+    scale: float
 
     def spectra(self, wave: Tensor, centres: Tensor) -> Tensor:
         """Complex (..., bins) around the samples `centres` (...,) of `wave` (samples,)."""
@@ -54,7 +56,7 @@ class EnvelopeAnalysis:
 
     def envelopes(self, spectra: Tensor) -> Tensor:
         """(..., bins) to log power (..., `BANDS`)."""
-        return (band_powers(spectra, self.pooling) + _FLOOR).log()
+        return (self.scale * band_powers(spectra, self.pooling) + _FLOOR).log()
 
     def of_wave(self, wave: Tensor, hop: int) -> Tensor:
         """The envelopes (frames, `BANDS`) of `wave` (samples,), every `hop` samples."""
@@ -62,9 +64,9 @@ class EnvelopeAnalysis:
 
     def changes(self, spectra: Tensor, own: Tensor, wanted: Tensor, sharpening: Tensor) -> Tensor:
         """What takes `spectra` from their `own` envelopes to the `wanted` ones, with `sharpening` (...,)."""
-        return sharpened_changes(
-            spectra, own.exp(), wanted.exp(), sharpening, self.is_analysed, self.pooling, self.spreading, _FLOOR
-        )
+        powers = (own.exp() / self.scale, wanted.exp() / self.scale)
+        tables = (self.is_analysed, self.pooling, self.spreading)
+        return sharpened_changes(spectra, *powers, sharpening, *tables, _FLOOR / self.scale)
 
     def added(self, wave: Tensor, centres: Tensor, changes: Tensor) -> Tensor:
         """`wave` with `changes` (..., bins) to its spectra, whose `centres` are a hop apart."""
@@ -88,8 +90,7 @@ def envelope_analysis(sample_rate: int, median_f0: float, device: torch.device, 
         centres = band_centres().clamp(max=sample_rate / 2)
         reach = ((centres + _MEL_CORNER) * _MEL_STEP).clamp(min=_HARMONIC_REACH * median_f0)
         pooling = (1 - (hertz[:, None] - centres).abs() / reach).clamp(min=0)
-        # The same sound gives the same power at any rate.
-        pooling /= pooling.sum(0) * window.square().sum() * (sample_rate / RATE)
+        pooling /= pooling.sum(0)
         return EnvelopeAnalysis(
             hop,
             window.to(device),
@@ -98,6 +99,7 @@ def envelope_analysis(sample_rate: int, median_f0: float, device: torch.device, 
             spreading=Banded.of(interpolation(band_places(hertz)), device),
             formants=formant_projection().to(device),
             is_analysed=(hertz <= RATE / 2).float().to(device),
+            scale=RATE / sample_rate / float(window.square().sum()),
         )
 
 

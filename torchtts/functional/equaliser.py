@@ -58,15 +58,17 @@ def sharpened_changes(
 ) -> Tensor:
     """What the filter adds to complex `spectra` (..., bins), in their shape:
 
-        sharp = spectra * (|spectra|^2 / own) ** (strength * reach / 2)
+        sharp = spectra * (|spectra|^2 / own) ** (strength / 2)
         result = sharp * sqrt(wanted / band_powers(sharp)) - spectra
+
+    Above the bands, `own` does not tell the level, so those bins only follow the last band's change.
 
     Args:
         own: (..., bands) their `band_powers` plus `floor`.
         wanted: (..., bands) what those should become.
         strength: (...,) by which the peaks of harmonics are raised and the valleys lowered, and 0 for no change.
-        reach: (bins,) 1 within the bands, and 0 above them, where `own` does not tell the level.
-        pooling, spreading: (bins, bands) and (bands, bins) take power from bins to bands and back.
+        reach: (bins,) 1 within the bands, and 0 above them.
+        pooling, spreading: (bins, bands) and (bands, bins) average power from bins to bands, and back.
     """
     bands = own.shape[-1]
     bins = spectra.shape[-1]
@@ -79,6 +81,7 @@ def sharpened_changes(
         )
         return changes.view(torch.complex64)
     ripple = (power(spectra) + TINY_POWER) / (own @ spreading.matrix)
-    sharp = spectra * (0.5 * strength[..., None] * reach * ripple.log()).exp()
-    band_gains = (wanted / (band_powers(sharp, pooling) + floor)).sqrt()
-    return sharp * (band_gains @ spreading.matrix) - spectra
+    sharpening = (0.5 * strength[..., None] * ripple.log()).exp()
+    band_gains = (wanted / (band_powers(spectra * sharpening, pooling) + floor)).sqrt()
+    gain_above = (wanted[..., -1:] / own[..., -1:]).sqrt()
+    return spectra * (gain_above.lerp(sharpening * (band_gains @ spreading.matrix), reach) - 1)

@@ -57,14 +57,14 @@ def band_powers(
 
 
 @helper
-def _sharpen(sharpening: Floats, powers: Floats, envelope: Floats, strength: float, reach: Floats) -> None:
-    """sharpening = (powers / envelope) ** (strength * reach / 2), and `powers` become those of the result.
+def _sharpen(sharpening: Floats, powers: Floats, envelope: Floats, strength: float) -> None:
+    """sharpening = (powers / envelope) ** (strength / 2), and `powers` become those of the sharpened spectrum.
 
     Two short loops overlap their steps better than one long one.
     """
     for at in range(0, len(powers), WIDTH):
         ripple = (load(powers, at) + TINY_POWER) / load(envelope, at)
-        store(sharpening, at, 0.5 * strength * load(reach, at) * log(ripple))
+        store(sharpening, at, 0.5 * strength * log(ripple))
     for at in range(0, len(powers), WIDTH):
         gain = exp(load(sharpening, at))
         store(sharpening, at, gain)
@@ -97,14 +97,16 @@ def sharpened_changes(
         is_sharpened = strength[frame] != 0
         if is_sharpened:
             _banded_product(envelope, own[frame], spreading_spans, spreading)
-            _sharpen(sharpening, powers, envelope, strength[frame], reach)
+            _sharpen(sharpening, powers, envelope, strength[frame])
         _banded_product(sharp_bands, powers, pooling_spans, pooling)
         for at in range(0, len(band_gains), WIDTH):
             store(band_gains, at, sqrt(load(wanted, (frame, at)) / (load(sharp_bands, at) + floor)))
         _banded_product(gains, band_gains, spreading_spans, spreading)
+        gain_above = np.sqrt(wanted[frame, -1] / own[frame, -1])
         for at in range(0, bins, WIDTH):
             gain = load(gains, at)
             if is_sharpened:
                 gain *= load(sharpening, at)
+            gain = gain_above + (gain - gain_above) * load(reach, at)
             real, imaginary = load_complex(spectra[frame], at)
             store_complex(changes[frame], at, (gain - 1) * real, (gain - 1) * imaginary)
