@@ -22,12 +22,19 @@ class DataRule:
 
 @dataclass(frozen=True)
 class Takes:
-    """How `recipes.demo` makes the embedded voice's recordings."""
+    """How `recipes.demo` makes the embedded voice's recordings.
+
+    Attributes:
+        speaker: a Piper voice.
+        prompts: a file in this folder, with a sentence a line.
+        attempts: how often a prompt is spoken before it is given up.
+    """
 
     speaker: str = ""
-    generated: int = 0
+    prompts: str = ""
+    attempts: int = 2
     holdout: int = 25
-    opus_compression: float = 0.9
+    opus_bits_a_second: int = 40_000
 
 
 @dataclass(frozen=True)

@@ -43,6 +43,16 @@ def test_a_voice_of_format_2_opens_whole(tmp_path, monkeypatch):
     assert voice.synthesizer().lexicon.phones("zork") == ("S", "AO1", "R") and voice.folder.manifest.cleaning
 
 
+def test_a_voice_of_format_3_opens_whole(tmp_path, monkeypatch):
+    monkeypatch.setenv("TORCHTTS_CACHE", str(tmp_path))
+    voice = torchtts.Voice.load(FORMAT_1.with_name("3") / "voice")
+    assert [(own.id, own.held_out) for own in voice.recordings] == [("a01", False), ("a02", False), ("a03", True)]
+    speech = voice.synthesize("The baker.")
+    assert speech.audio.std() > 0.02 and any(unit.mended for unit in speech.units) and voice.models.clarifier
+    assert voice.synthesizer().lexicon.phones("zork") == ("S", "AO1", "R")
+    assert voice.folder.check_all() == voice.folder.manifest.checksums
+
+
 def test_corrections_and_ratings_of_format_1_open():
     assert Edits.load(FORMAT_1) == Edits({"a": "New words."}, ["b"], {"c": [[0.5, 0.75]]}, {"d_0001": [1.0, 3.5]})
     assert [(row["system"], row["mean"]) for row in results(ListeningTest(FORMAT_1 / "test"))["systems"]] == [
