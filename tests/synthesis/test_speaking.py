@@ -12,6 +12,7 @@ import torchtts
 from benchmarks.controls import voiced_f0
 from tests.helpers import RATE, embedded_takes
 from torchtts.evaluation.likeness import compare
+from torchtts.functional import ragged
 from torchtts.functional.filters import band_pass, resample
 from torchtts.io.interchange import read_utterance, to_json, to_xml
 from torchtts.synthesis.buckets import BucketRunner
@@ -295,7 +296,8 @@ def count_operations(voice, texts, method):
 
 
 @every_method
-def test_work_is_batched(voice, method):
+def test_work_is_batched(voice, method, monkeypatch):
+    monkeypatch.setattr(ragged, "_BLOCK_VALUES", 2**40)  # As on a GPU. A CPU takes blocks that fit its cache.
     count_operations(voice, [SENTENCE], method)  # Fills the caches of constant tables.
     short, few, many = (
         count_operations(voice, texts, method)

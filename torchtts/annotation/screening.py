@@ -15,6 +15,7 @@ from torchtts.data.alignment import Alignment
 from torchtts.data.utterance import Sentence
 
 _WRONG_TEXT = 2.6  # A recording's mean alignment cost, against the corpus's median.
+_LEAST_MEDIAN_COST = 0.3  # Nats a frame. Against a lower one, as very clear speech has, sound takes would stand out.
 _DOUBTFUL = 1.2  # The `departures` that lose the words around them.
 _WRONG_WORDS = 2.1  # The `departures` that lose the whole recording.
 _USUAL_PHONES = 45  # In a recording.
@@ -73,7 +74,7 @@ def screen(
 ) -> list[Verdict]:
     """`last_levels` are the RMS of each recording's last moment, against its loud speech."""
     costs = [mean_alignment_cost(alignment) for alignment in alignments if alignment]
-    median_cost = max(statistics.median(costs or [1.0]), 1e-3)
+    median_cost = max(statistics.median(costs or [1.0]), _LEAST_MEDIAN_COST)
     noise = statistics.median(sound.signal_to_noise for sound in sounds)
     bandwidth = statistics.median(sound.bandwidth for sound in sounds)
     ends_abruptly = list(map(_ends_abruptly, alignments, last_levels))

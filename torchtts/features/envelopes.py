@@ -110,7 +110,7 @@ def level_change(envelopes: Tensor, change: Tensor) -> Tensor:
 
 def band_centres() -> Tensor:
     """(`BANDS`,) in Hz."""
-    return _MEL_CORNER * torch.linspace(_LOWEST_MEL, _HIGHEST_MEL, BANDS).expm1()
+    return _MEL_CORNER * torch.linspace(_LOWEST_MEL, _HIGHEST_MEL, BANDS, device="cpu").expm1()
 
 
 def band_places(hertz: Tensor) -> Tensor:

@@ -19,11 +19,13 @@ from torchtts.text.frontend import Frontend
 
 _WILDCARD_COST = 6.0  # Nats, of passing over a step of speech.
 _GAP_COST = 50.0  # Nats, of leaving the text or skipping one of its words.
+_CROSSING_COST = 1000.0  # Nats, of a word that has a longer silence than any closure.
 _HIGHEST_COST = 2.0  # Nats a step, over a phrase's words. The right words give about 0.7, and others 3.
 _PHRASE_COST = 30.0  # Nats that count against any phrase, as a few wrong words may fit by chance.
 _SLOWEST = 5.0  # Phones a second. Any words fit music, if they are drawn out.
 _MOST_UNEXPLAINED = 0.1  # Seconds in a phrase.
 _SHORTEST_PAUSE = 0.1  # Seconds.
+_LONGEST_CLOSURE = 0.4  # Seconds of silence within a word.
 _SHORTEST_PIECE = 0.6  # Seconds.
 _LONGEST_PHRASE = 25.0  # Seconds.
 # In place of a word's number.
@@ -51,7 +53,7 @@ def confirm(
     A window's text may start early, end late, and have or lack some words.
     """
     graphs = [_graph(frontend.transcript(utterance), frontend.rule_priors) for utterance in utterances]
-    scores = [[listener.scores(stretch) for stretch in window] for window in windows]
+    scores = [[_scores(stretch, listener) for stretch in window] for window in windows]
     joined = [_with_wildcard(torch.cat(parts)) for parts in scores]
     paths = Aligner.follow(joined, [graph.graph for graph in graphs])
     for index, (path, costs) in enumerate(paths):
@@ -72,6 +74,14 @@ def _phrases(pieces: Iterable[_Piece], utterance: Utterance) -> Iterator[Phrase 
             yield Phrase.of(stretches, utterance, said[0], said[-1] + 1)
         else:
             yield from stretches
+
+
+def _scores(stretch: Stretch, listener: Listener) -> Tensor:
+    """(steps, states), by which no word can run across a long pause and tie the next stretch's fate to this one's."""
+    scores = listener.scores(stretch)
+    if _LONGEST_CLOSURE < stretch.pause < torch.inf:
+        scores[-1, STATES:] -= _CROSSING_COST
+    return scores
 
 
 def _with_wildcard(scores: Tensor) -> Tensor:

@@ -23,6 +23,9 @@ UNCONFIRMED = "music, noise or words that Whisper got wrong"
 NOT_IN_BOOK = "not found in the book"
 OTHER_SPEAKER = "another speaker"
 _WINDOWS_AT_ONCE = 8
+# A few words of any book fit somewhere. To find less than both of these is to find nothing.
+_CHANCE_SECONDS = 3.0
+_CHANCE_SHARE = 0.1  # Of the speech that was not found.
 _TRIES = 2  # Whisper passes over a sentence now and then, and a reader may jump within a window.
 
 
@@ -55,6 +58,10 @@ class Search:
                 heard = in_threads(self._listener(frontend).phones, list(_batches(packed)), "Searching the book")
                 passages = [book.passage(phones) for batch in heard for phones in batch]
                 self._confirm(packed, passages, frontend, NOT_IN_BOOK)
+        found = sum(phrase.seconds for phrase in self.phrases)
+        if found < min(_CHANCE_SECONDS, _CHANCE_SHARE * sum(stretch.seconds for stretch in self._open())):
+            self.left_out |= {stretch: NOT_IN_BOOK for phrase in self.phrases for stretch in phrase.stretches}
+            self.phrases = []
 
     def by_ear(self, recognise: Callable[[Sequence[Window]], list[str]]) -> None:
         """`recognise` gives the text of each of a few windows."""
