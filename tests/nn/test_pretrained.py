@@ -27,7 +27,7 @@ def test_the_aligner_finds_the_phones_of_a_stereo_recording_at_another_rate(voic
 
 
 def test_the_marker_takes_channels_first(recording):
-    marker, wave, rate = PitchMarker.pretrained(), recording.audio[:16_000], recording.sample_rate
+    marker, wave, rate = PitchMarker.pretrained(), recording.audio[: recording.sample_rate], recording.sample_rate
     expected = marker.marks(wave, rate)
     assert len(expected) > 50
     assert torch.equal(marker.marks(wave[None], rate), expected)

@@ -202,6 +202,12 @@ def test_formats_and_rates(voice, suffix, tmp_path):
     assert saved.duration == pytest.approx(seconds(voice.synthesize(SENTENCE)), abs=0.1)
 
 
+def test_a_format_gets_a_rate_that_it_can_hold(voice, tmp_path):
+    speech = voice.synthesize(SENTENCE, sample_rate=22_050)
+    speech.save(tmp_path / "out.opus")
+    assert soundfile.info(tmp_path / "out.opus").duration == pytest.approx(speech.duration, abs=0.05)
+
+
 def test_loud_speech_never_clips(voice):
     assert 0.9 < voice.synthesize('<prosody volume="+12dB">Wow, how loud!</prosody>', ssml=True).audio.abs().max() < 1
 

@@ -41,6 +41,7 @@ _FROM_SHIPPED = [
 ]
 _MINUTES_A_MIXTURE = 4.0  # More Gaussians than this allows would learn the first labels by heart.
 _UNTRUSTED = 1.8  # A recording whose alignment cost is this many times the median probably has the wrong text.
+_ALWAYS_TRUSTED = 0.8  # Nats a frame. A recording that is not learnt from may hold a phone's only example, and be lost.
 
 
 class _Aligned(NamedTuple):
@@ -106,7 +107,8 @@ class AlignerTraining:
         graphs = [WordGraph.of(self.transcripts[index], priors) for index in chosen]
         paths = find_paths(scorer, [self.cepstra[index] for index in chosen], graphs, self.normalise, step.stride)
         mean_costs = torch.stack([costs.mean() for _, costs in paths])
-        trusted = (mean_costs < _UNTRUSTED * mean_costs.nanmedian() + 1e-6).nonzero()[:, 0].tolist()
+        limit = (_UNTRUSTED * mean_costs.nanmedian()).clamp(min=_ALWAYS_TRUSTED)
+        trusted = (mean_costs < limit).nonzero()[:, 0].tolist()
         return {chosen[place]: _Aligned(graphs[place], *paths[place]) for place in trusted}
 
     def _estimate(self, aligner: Aligner, states: Mapping[int, Tensor], step: _Pass) -> None:

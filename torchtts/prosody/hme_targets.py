@@ -1,11 +1,12 @@
 """Targets from the hierarchical mixture of experts (HME, Lessac 3.4)."""
 
+import math
 from dataclasses import dataclass, field
 
 import torch
 from torch import Tensor
 
-from torchtts.data.acoustics import ACOUSTICS, LOG_DURATION, LOG_F0, SPECTRA
+from torchtts.data.acoustics import ACOUSTICS, LOG_DURATION, LOG_F0, SEMITONE, SPECTRA
 from torchtts.data.context import Context, halves
 from torchtts.data.targets import Targets
 from torchtts.functional.draws import uniform
@@ -31,6 +32,7 @@ class HmeTargets:
         contrast: a factor on the distance of the spectra from their mean.
         pitch_range: the same for F0.
         length: a factor on durations, as a sound that is too short is harder to understand than one too long.
+        deepest: semitones below the median F0 that no target passes, as only creaky units would match it.
         seed: if given, pitch and timing are drawn from the mixture, in place of its mean.
     """
 
@@ -41,6 +43,7 @@ class HmeTargets:
     contrast: float = 1.5
     pitch_range: float = 1.3
     length: float = 1.08
+    deepest: float = math.inf
     seed: int | None = None
 
     def __call__(self, context: Context) -> Targets:
@@ -53,7 +56,8 @@ class HmeTargets:
 
         expected = mixture.mean * self.model.scale + self.model.mean
         duration = self.length * expected[..., LOG_DURATION].exp()
-        return with_expression(Targets(context, duration, expected[..., LOG_F0], mixture), self.median_f0)
+        log_f0 = expected[..., LOG_F0].clamp(min=math.log(self.median_f0) - SEMITONE * self.deepest)
+        return with_expression(Targets(context, duration, log_f0, mixture), self.median_f0)
 
     def _towards_contour(self, context: Context, mixture: Mixture) -> Tensor:
         """(batch, half-phones, `ACOUSTICS`) what to add to every expert's mean."""

@@ -25,7 +25,8 @@ _OPERATIVE = 2  # The accent of the word that stands out most in its phrase.
 PAUSES = {"": 0.12, ",": 0.18, "(": 0.18, "-": 0.25, ";": 0.3, ":": 0.3, "...": 0.45, ".": 0.3, "?": 0.3, "!": 0.3}
 SENTENCE_PAUSE = 0.3  # Seconds.
 PARAGRAPH_PAUSE = 0.5  # Seconds.
-_PHONE_SECONDS = 0.09  # Roughly.
+_STRESSED_SECONDS = 0.15  # About how long a vowel with the main stress lasts,
+_PHONE_SECONDS = 0.07  # and any other phone.
 _LONGEST_PHRASE = 14  # Words.
 _SHORTEST_PART = 4  # Words, on each side of a pause for breath.
 _COMMA_RUNS_ON = 0.15  # A comma loses its pause where that is less likely than this.
@@ -169,9 +170,13 @@ def _hurry_pauses(sentence: Sentence, predicted: Sequence[Word]) -> None:
             word.pause = shorter
     if saved:
         hurried = [word for word in sentence.words if word.style.rate > 1]
-        seconds = sum(len(word.phones) * _PHONE_SECONDS / word.style.rate for word in hurried)
+        seconds = sum(_usual_seconds(word) / word.style.rate for word in hurried)
         for word in hurried:
             word.style = replace(word.style, rate=max(word.style.rate * seconds / (seconds + saved), 1.0))
+
+
+def _usual_seconds(word: Word) -> float:
+    return sum(_STRESSED_SECONDS if phone.endswith("1") else _PHONE_SECONDS for phone in word.phones)
 
 
 def _place_accents(sentence: Sentence, chances: list[list[float]]) -> None:

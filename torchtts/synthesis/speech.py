@@ -19,7 +19,7 @@ from torchtts.errors import Error
 from torchtts.features.frames import RATE
 from torchtts.functional.excitation import f0_track
 from torchtts.functional.filters import resample
-from torchtts.io.audio import SUFFIXES, audio_element, audio_writer, encode, pcm_bytes
+from torchtts.io.audio import SUFFIXES, audio_element, audio_writer, encode, holdable_rate, limit, pcm_bytes
 from torchtts.io.playback import player
 from torchtts.io.timings import write_timings
 from torchtts.synthesis import piece_spans
@@ -113,19 +113,18 @@ class Speech:
         """Write to a path or a binary file object.
 
         `format` is "wav", "flac", "ogg", "opus", "mp3" or "aac". By default it is the suffix of the file's name, and
-        WAV for a file object without one.
+        WAV for a file object without one. A format that cannot hold the sample rate gets the next one that it can.
         """
+        suffix = f".{format.lstrip('.')}" if format else _suffix_of(path)
+        sample_rate = holdable_rate(suffix, self.sample_rate)
+        audio = self.audio
+        if sample_rate != self.sample_rate:
+            audio = limit(resample(audio, self.sample_rate, sample_rate))
         if isinstance(path, str | os.PathLike):
-            suffix = f".{format.lstrip('.')}" if format else Path(path).suffix
-            with audio_writer(Path(path), self.sample_rate, suffix=suffix) as write:
-                write(self.audio)
-            return
-        suffix = Path(str(getattr(path, "name", ""))).suffix
-        if format:
-            suffix = f".{format.lstrip('.')}"
-        elif suffix.lower() not in SUFFIXES:
-            suffix = ".wav"
-        path.write(encode(self.audio, self.sample_rate, suffix))
+            with audio_writer(Path(path), sample_rate, suffix=suffix) as write:
+                write(audio)
+        else:
+            path.write(encode(audio, sample_rate, suffix))
 
     def save_timings(self, path: str | os.PathLike[str]) -> None:
         """Write a .json, .srt, .vtt or .TextGrid file.
@@ -180,3 +179,10 @@ class Speech:
 def with_source(speech: Speech, text: str | Utterance, *, ssml: bool) -> Speech:
     """The speech of a whole `text`, which its subtitles can then show."""
     return replace(speech, _text=text if isinstance(text, str) else text.text, _is_ssml=ssml)
+
+
+def _suffix_of(target: str | os.PathLike[str] | BinaryIO) -> str:
+    if isinstance(target, str | os.PathLike):
+        return Path(target).suffix
+    suffix = Path(str(getattr(target, "name", ""))).suffix
+    return suffix if suffix.lower() in SUFFIXES else ".wav"

@@ -72,8 +72,10 @@ class Clarifying:
         wanted = own + change[inside]
         sharpening = self.harmonics * voicing[inside]
         audio = waveform.audio.clone()
+        # A pause's frames are added beyond the end, as even their rounding errors would spoil its silence.
+        places = centres.where(is_speech[inside], len(audio) + len(analysis.window))
         for block, part in zip(blocks, spectra, strict=True):
-            analysis.add(audio, centres[block], analysis.changes(part, own[block], wanted[block], sharpening[block]))
+            analysis.add(audio, places[block], analysis.changes(part, own[block], wanted[block], sharpening[block]))
         return replace(waveform, audio=audio, mended=decibels_changed(change, is_speech, splices))
 
     def _as_reference(self, splices: Splices, waveform: Waveform) -> Splices:
