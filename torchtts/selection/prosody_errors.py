@@ -17,11 +17,13 @@ class ProsodyErrors(NamedTuple):
 
     Attributes:
         semitones: from the target pitch, as far as the unit is voiced.
+        voicing: the share of the unit that has pitch marks.
         log_length: above the target duration, and 0 in pauses.
         defects: the unit's own, which are read in the same pass. See `Inventory.acoustics`.
     """
 
     semitones: Tensor
+    voicing: Tensor
     log_length: Tensor
     defects: Tensor
 
@@ -38,6 +40,7 @@ def prosody_errors(inventory: Inventory, targets: Targets, units: Tensor) -> Pro
     late_error = (late_f0 - targets.log_f0[..., 1:]).abs()
     return ProsodyErrors(
         semitones=(early_error + late_error) * (0.5 / SEMITONE) * voicing,
+        voicing=voicing,
         log_length=(log_length - targets.duration.log()[..., None]) * (targets.phone > 0)[..., None],
         defects=found[-1],
     )

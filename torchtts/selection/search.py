@@ -32,6 +32,7 @@ class HalfPhoneSearch:
         labels: the weight of each field of the patterns.
         likelihood: the weight of the negative log likelihood under the HME.
         f0: the cost of missing the pitch by the speaker's standard deviation.
+        unvoiced: the cost of a sonorant without pitch marks, whose pitch can be neither judged nor changed.
         short, long: the cost of a factor e in duration.
         defects: the cost of each sign of trouble in the unit, such as a poor alignment.
         best: how many units are returned for each half-phone.
@@ -45,6 +46,7 @@ class HalfPhoneSearch:
     labels: tuple[float, ...] = (100.0, 16.0, 3.0, 4.0, 3.0)
     likelihood: float = 0.4
     f0: float = 7.0
+    unvoiced: float = 0.0
     short: float = 8.0
     long: float = 0.0
     defects: float = 0.7
@@ -66,6 +68,8 @@ class HalfPhoneSearch:
         pitch_weight = 1 + halves(targets.context.rise)  # The less of a rise has to be made, the better it sounds.
         costs += self.f0 * pitch_error * pitch_weight[..., None] + self.defects * errors.defects
         costs += self.short * (-errors.log_length).clamp(min=0) + self.long * errors.log_length.clamp(min=0)
+        if self.unvoiced:
+            costs += self.unvoiced * (1 - errors.voicing) * halves(targets.context.is_sonorant)[..., None]
         if targets.mixture is not None:
             costs += self.likelihood * mixture_costs(inventory.acoustics, units, *target_terms(targets.mixture))
         if targets.context.expression is not None:

@@ -33,9 +33,15 @@ def hybrid(models: VoiceModels) -> Method:
 def joined_units(models: VoiceModels) -> Method:
     """`hybrid` without its filter, which learns from what this gives."""
     return Method(
-        HmeTargets(models.acoustic, models.median_f0, models.contour, deepest=4.0),
+        HmeTargets(models.acoustic, models.median_f0, models.contour, deepest=5.0),
         HalfPhoneSearch(
-            models.inventory, likelihood=0.7, f0=10.0, short=26.0, defects=1.2, join=JoinCost(spectrum=8.0, f0=50.0)
+            models.inventory,
+            likelihood=0.7,
+            f0=10.0,
+            unvoiced=15.0,
+            short=26.0,
+            defects=1.2,
+            join=JoinCost(spectrum=8.0, f0=50.0),
         ),
         Concatenation(
             models.inventory,
