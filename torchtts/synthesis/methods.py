@@ -26,14 +26,14 @@ def hybrid(models: VoiceModels) -> Method:
     """The best of all the papers, by measurement."""
     if not models.clarifier:
         return earlier_hybrid(models)
-    filtering = Clarifying(models.inventory, models.clarifier, models.timbre)
+    filtering = Clarifying(models.inventory, models.clarifier, models.timbre, harmonics=0.9)
     return joined_units(models).tuned({"render.mending": filtering, "makes_missing_phones": True})
 
 
 def joined_units(models: VoiceModels) -> Method:
     """`hybrid` without its filter, which learns from what this gives."""
     return Method(
-        HmeTargets(models.acoustic, models.median_f0, models.contour, deepest=5.0),
+        HmeTargets(models.acoustic, models.median_f0, models.contour, length=1.04, deepest=5.0),
         HalfPhoneSearch(
             models.inventory,
             likelihood=0.7,

@@ -31,7 +31,7 @@ _LEAST_VOLUME = 0.01  # Below which speech is too quiet to be worth filtering we
 class Clarifying:
     """A zero-phase filter that changes every 10 ms. The speaker's own pitch, timing and breath pass through it.
 
-    The `Clarifier` was trained through this very filter, at these settings.
+    The `Clarifier` was trained through this very filter, at its default settings.
 
     Attributes:
         spectrum, level: the shares of its change of shape, and of level, that are made.
