@@ -64,9 +64,16 @@ class EnvelopeAnalysis:
 
     def changes(self, spectra: Tensor, own: Tensor, wanted: Tensor, sharpening: Tensor) -> Tensor:
         """What takes `spectra` from their `own` envelopes to the `wanted` ones, with `sharpening` (...,)."""
-        powers = (own.exp() / self.scale, wanted.exp() / self.scale)
-        tables = (self.is_analysed, self.pooling, self.spreading)
-        return sharpened_changes(spectra, *powers, sharpening, *tables, _FLOOR / self.scale)
+        return sharpened_changes(
+            spectra,
+            own=own.exp() / self.scale,
+            wanted=wanted.exp() / self.scale,
+            strength=sharpening,
+            reach=self.is_analysed,
+            pooling=self.pooling,
+            spreading=self.spreading,
+            floor=_FLOOR / self.scale,
+        )
 
     def added(self, wave: Tensor, centres: Tensor, changes: Tensor) -> Tensor:
         """`wave` with `changes` (..., bins) to its spectra, whose `centres` are a hop apart."""
