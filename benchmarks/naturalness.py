@@ -6,7 +6,6 @@ Compare its figures only within one speaker.
 
 import statistics
 from collections.abc import Sequence
-from pathlib import Path
 
 import librosa
 import torch
@@ -24,7 +23,7 @@ _PEAK = 0.7
 class Nisqa(nn.Module):
     """Convolutions over each patch of a mel spectrogram, and an LSTM over the patches in both directions."""
 
-    def __init__(self, weights: Path) -> None:
+    def __init__(self, weights: str) -> None:
         super().__init__()
         for layer in range(1, len(_CHANNELS)):
             self.add_module(f"conv{layer}", nn.Conv2d(_CHANNELS[layer - 1], _CHANNELS[layer], 3, padding=1))

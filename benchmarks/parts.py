@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.common import table
-from benchmarks.sound import add_judging_arguments, score
+from benchmarks.naturalness import Nisqa
+from benchmarks.sound import add_sentence_arguments, score
 from benchmarks.systems import System, fresh_sentences
 from torchtts import Voice
 
@@ -28,7 +29,8 @@ WITHOUT: dict[str, dict[str, Any]] = {
 def main() -> None:
     arguments = argparse.ArgumentParser(description=__doc__)
     arguments.add_argument("voice", type=Path)
-    add_judging_arguments(arguments)
+    arguments.add_argument("--nisqa", type=Nisqa, metavar="WEIGHTS", help="nisqa_tts.tar")
+    add_sentence_arguments(arguments)
     options = arguments.parse_args()
     voice = Voice.load(options.voice)
     texts = fresh_sentences(options.set, options.sentences)

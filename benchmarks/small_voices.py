@@ -15,7 +15,8 @@ import soundfile
 
 from benchmarks.common import table
 from benchmarks.corpora import load
-from benchmarks.sound import add_judging_arguments, score
+from benchmarks.naturalness import Nisqa
+from benchmarks.sound import add_sentence_arguments, score
 from benchmarks.systems import System, fresh_sentences
 from torchtts.building.build import build
 from torchtts.building.sources import open_corpus
@@ -34,7 +35,8 @@ def main() -> None:
     arguments.add_argument("minutes", type=float)
     arguments.add_argument("work", type=Path)
     arguments.add_argument("readers", type=Path, nargs="+")
-    add_judging_arguments(arguments)
+    arguments.add_argument("--nisqa", type=Nisqa, metavar="WEIGHTS", help="nisqa_tts.tar")
+    add_sentence_arguments(arguments)
     options = arguments.parse_args()
     texts = fresh_sentences(options.set, options.sentences)
     scores = {}

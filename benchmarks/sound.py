@@ -37,17 +37,17 @@ def score(system: System, texts: list[str], recordings: Sequence[Tensor], nisqa:
     return scores
 
 
-def add_judging_arguments(arguments: argparse.ArgumentParser) -> None:
+def add_sentence_arguments(arguments: argparse.ArgumentParser) -> None:
     arguments.add_argument("--set", choices=SETS, default="odd")
     arguments.add_argument("--sentences", type=int, default=100)
-    arguments.add_argument("--nisqa", type=lambda path: Nisqa(Path(path)), metavar="WEIGHTS", help="nisqa_tts.tar")
 
 
 def main() -> None:
     arguments = argparse.ArgumentParser(description=__doc__)
     arguments.add_argument("voices", type=Path, nargs="+")
     arguments.add_argument("--recordings", type=Path, metavar="CORPUS")
-    add_judging_arguments(arguments)
+    arguments.add_argument("--nisqa", type=Nisqa, metavar="WEIGHTS", help="nisqa_tts.tar")
+    add_sentence_arguments(arguments)
     options = arguments.parse_args()
     listed = read_corpus(options.recordings).recordings[:_MOST_RECORDINGS] if options.recordings else []
     recordings = [load(recording) for recording in listed]
